@@ -1,0 +1,16 @@
+"""Names that users choose from. This module imports nothing heavy, so `--help` can use it."""
+
+from typing import Literal, get_args
+
+ModelName = Literal["lumped", "plates"]
+LimitName = Literal["cispr32-b", "cispr32-a", "fcc-b", "fcc-a"]
+Role = Literal["signal", "ground", "power", "open"]
+Origin = Literal["declared", "inferred", "unknown"]
+Verdict = Literal["over", "at-risk", "unknown", "likely-clear", "clear"]
+
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
+LIMITS: tuple[LimitName, ...] = get_args(LimitName)
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+
+DEFAULT_MODEL: ModelName = "plates"
+DEFAULT_LIMIT: LimitName = "cispr32-b"

@@ -1,0 +1,1 @@
+"""Spectrum analyzer drivers and the capture sequence."""

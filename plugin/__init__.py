@@ -1,0 +1,1 @@
+"""The button in KiCad's PCB editor."""
