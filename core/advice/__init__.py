@@ -1,0 +1,1 @@
+"""What to change: priced fixes and the pin-out optimiser."""

@@ -1,0 +1,1 @@
+"""From a stack and its signals to margins and verdicts."""

@@ -1,0 +1,168 @@
+"""Solves a stack with its signals, and holds each pin against the limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from stackemc.core.audit.circuit import Network, network_of
+from stackemc.core.audit.emission import Sources
+from stackemc.core.audit.headroom import Headroom, nearest_return
+from stackemc.core.audit.result import Audit, PinResult, Total, verdict_of
+from stackemc.core.board.model import Board
+from stackemc.core.errors import TooLargeError
+from stackemc.core.models.peaks import find_peaks
+from stackemc.core.models.registry import respond
+from stackemc.core.models.response import Response
+from stackemc.core.models.sweep import LOWEST_FREQUENCY, Sweep
+from stackemc.core.settings import Settings
+from stackemc.core.signals.assign import Assignment
+from stackemc.core.signals.limits import Limit, get_limit, scan_top
+from stackemc.core.signals.model import PLAIN_LOGIC, Signal
+from stackemc.core.signals.spectrum import fundamental, harmonics
+from stackemc.core.stack.model import Stack
+from stackemc.core.units import MHZ, SITE_CORRECTION_DB, FloatArray, Progress, dbuv, no_progress
+
+SHOWN_UP_TO = 3000 * MHZ
+"""The band is solved this far even where the scan stops lower, to show the resonances above it."""
+
+
+def evaluate(
+    board: Board, stack: Stack, assignment: Assignment, settings: Settings, progress: Progress = no_progress
+) -> Audit:
+    """The audit of a stack whose signals are assigned."""
+    signals = assignment.signals
+    carried = [signals[pin.net] for pin in stack.pins if pin.role == "signal" and pin.net in signals]
+    top = (settings.max_frequency_mhz or 0) * MHZ or scan_top(max(map(fundamental, carried), default=0.0))
+    network = network_of(stack, signals)
+    audit = Audit(
+        board=board,
+        stack=stack,
+        settings=settings,
+        signals=signals,
+        limit=get_limit(settings.limit),
+        scan_top_mhz=top / MHZ,
+        site_correction_db=0.0,
+        frequencies_mhz=np.zeros(0),
+        resonances_mhz=(),
+        pins=tuple(PinResult(pin) for pin in stack.pins),
+        total=None,
+        assumptions=(*stack.assumptions, *assignment.assumptions, *_assumptions(stack, settings, top)),
+        warnings=(*stack.warnings, *assignment.warnings),
+        network=network,
+        sweep=None,
+    )
+    if not network.driven:
+        return replace(audit, warnings=(*audit.warnings, "No pin of the stack carries a signal."))
+    response = _respond(network, settings, top, progress)
+    sweep = Sweep(response, network.loads, network.driven, progress=progress)
+    frequencies = _grid(sweep, carried, audit.limit, top)
+    audit = replace(
+        audit,
+        sweep=sweep,
+        frequencies_mhz=frequencies / MHZ,
+        site_correction_db=SITE_CORRECTION_DB * response.free_space,
+        warnings=(*audit.warnings, *response.warnings),
+    )
+    return _with_margins(audit, sweep, frequencies)
+
+
+def _assumptions(stack: Stack, settings: Settings, top: float) -> Iterable[str]:
+    if settings.max_frequency_mhz is None:
+        yield (
+            f"Margins count up to {top / MHZ:.0f} MHz, the standard's scan for the fastest signal on the"
+            " connectors. A faster clock anywhere in the product extends it (max_frequency_mhz)."
+        )
+    if any(pin.role == "power" for pin in stack.pins):
+        yield "Power pins are returns behind 1.5 nH of decoupling; list a net in open_nets to leave it out."
+
+
+def _respond(network: Network, settings: Settings, top: float, progress: Progress) -> Response:
+    if settings.max_frequency_mhz is None and top < SHOWN_UP_TO:
+        try:
+            return respond(network.geometry, settings.model, SHOWN_UP_TO, progress)
+        except TooLargeError:
+            pass
+    return respond(network.geometry, settings.model, top, progress)
+
+
+def _grid(sweep: Sweep, carried: Iterable[Signal], limit: Limit, top: float) -> FloatArray:
+    lines = (harmonics(signal, LOWEST_FREQUENCY, sweep.high) for signal in set(carried))
+    edges = np.append(limit.edges, top)
+    return np.unique(np.concatenate([sweep.frequencies, edges[edges <= sweep.high], *lines]))
+
+
+def _with_margins(audit: Audit, sweep: Sweep, frequencies: FloatArray) -> Audit:
+    indices = [audit.network.pins[wire] for wire in sweep.driven]
+    pins = [audit.stack.pins[index] for index in indices]
+    transfer = sweep.transfer(frequencies)
+    transfer_db = dbuv(transfer) + audit.site_correction_db
+    limit = audit.limit.level(frequencies)
+    scanned = np.where(audit.frequencies_mhz <= audit.scan_top_mhz, limit, np.inf)
+    fields, total = _emissions(sweep, [pin.net for pin in pins], audit.signals, frequencies)
+    headroom = Headroom(frequencies)
+    allowed = limit[:, None] - transfer_db
+    results = list(audit.pins)
+    for column, (index, pin, rank) in enumerate(zip(indices, pins, headroom.ranks(allowed))):
+        signal = audit.signals.get(pin.net)
+        field = _level(fields[:, column], audit.site_correction_db)
+        margin, worst = worst_margin(scanned, field, audit.frequencies_mhz)
+        results[index] = PinResult(
+            pin,
+            signal,
+            verdict_of(signal, margin),
+            margin,
+            worst,
+            *nearest_return(pin, audit.stack),
+            coupling_rank=rank,
+            max_clock_mhz=headroom.fastest_clock_mhz(allowed[:, column], signal or PLAIN_LOGIC),
+            transfer_dbuv_m=transfer_db[:, column],
+            field_dbuv_m=None if margin is None else field,
+        )
+    summed = _level(total, audit.site_correction_db)
+    margin, worst = worst_margin(scanned, summed, audit.frequencies_mhz)
+    return replace(
+        audit,
+        pins=tuple(results),
+        total=None if margin is None or worst is None else Total(margin, worst, summed),
+        resonances_mhz=tuple(peak / MHZ for peak in _resonances(sweep, frequencies, transfer)),
+    )
+
+
+def _emissions(
+    sweep: Sweep, nets: list[str], signals: Mapping[str, Signal], frequencies: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """V/m of each driven pin and of all together; zero where nothing emits."""
+    each = np.zeros((len(frequencies), len(nets)))
+    total: FloatArray = np.zeros(len(frequencies))
+    active = [k for k, net in enumerate(nets) if net in signals and signals[net].kind != "static"]
+    if active:
+        sources = Sources.of([nets[k] for k in active], signals, frequencies)
+        each[:, active], total = sources.emit(sweep.fields(frequencies, active))
+    return each, total
+
+
+def _level(field: FloatArray, correction_db: float) -> FloatArray:
+    return np.where(field > 0, dbuv(field) + correction_db, np.nan)
+
+
+def worst_margin(limit: FloatArray, level: FloatArray, at: FloatArray) -> tuple[float | None, float | None]:
+    """The least of limit minus level in dB, and its place in `at`; NaN is no emission."""
+    margins = np.where(np.isnan(level), np.inf, limit - level)
+    worst = int(np.argmin(margins))
+    return (float(margins[worst]), float(at[worst])) if np.isfinite(margins[worst]) else (None, None)
+
+
+def _resonances(sweep: Sweep, frequencies: FloatArray, transfer: FloatArray) -> list[float]:
+    """The transfer's peaks, less those of a signal's own loop with its load.
+
+    The field per ampere of signal current peaks only where the stack itself resonates.
+    """
+    peaks = find_peaks(frequencies, transfer)
+    if sum(load is not None for load in sweep.loads) == 1:
+        return peaks
+    own = find_peaks(frequencies, transfer / np.abs(sweep.source_current(frequencies)))
+    nearest = (min(peaks, key=lambda peak: abs(peak - mode), default=mode) for mode in own)
+    return sorted({peak if abs(peak / mode - 1) < 0.2 else mode for peak, mode in zip(nearest, own)})

@@ -1,0 +1,111 @@
+"""What an audit finds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from stackemc.core.audit.circuit import Network
+from stackemc.core.board.model import Board
+from stackemc.core.models.sweep import Sweep
+from stackemc.core.names import VERDICTS, Origin, Verdict
+from stackemc.core.settings import Settings
+from stackemc.core.signals.limits import Limit
+from stackemc.core.signals.model import Signal
+from stackemc.core.stack.model import Pin, Stack
+from stackemc.core.units import FloatArray
+
+WANTED_MARGIN_DB = 6.0
+DISCLAIMER = "An estimate from a simplified model, not a compliance result."
+
+
+def verdict_of(signal: Signal | None, margin_db: float | None) -> Verdict:
+    """A guess never gives `over` and never gives `clear`."""
+    if signal is None:
+        return "unknown"
+    declared = signal.origin == "declared"
+    if margin_db is None or margin_db >= WANTED_MARGIN_DB:
+        return "clear" if declared else "likely-clear"
+    return "over" if declared and margin_db < 0 else "at-risk"
+
+
+@dataclass(frozen=True, eq=False)
+class PinResult:
+    """One pin. All but `pin` is None for a ground, power or open pin."""
+
+    pin: Pin
+    signal: Signal | None = None
+    verdict: Verdict | None = None
+    margin_db: float | None = None
+    """Limit minus field at the worst frequency; negative is over."""
+    worst_mhz: float | None = None
+    nearest_return: str | None = None
+    nearest_return_mm: float | None = None
+    coupling_rank: int | None = None
+    """1 for the pin that would radiate most if all carried the same clock."""
+    max_clock_mhz: float | None = None
+    """The fastest clock that keeps 6 dB of margin wherever its harmonics fall; 0 if none does."""
+    transfer_dbuv_m: FloatArray | None = field(default=None, repr=False)
+    """The field for 1 V at `Audit.frequencies_mhz`, with any site correction."""
+    field_dbuv_m: FloatArray | None = field(default=None, repr=False)
+    """The signal's field at `Audit.frequencies_mhz`; NaN where it emits nothing."""
+
+    @property
+    def origin(self) -> Origin:
+        """Where the knowledge of its signal comes from."""
+        return self.signal.origin if self.signal else "unknown"
+
+    @property
+    def flagged(self) -> bool:
+        """Whether it deserves a designer's attention."""
+        return self.verdict in ("over", "at-risk")
+
+
+@dataclass(frozen=True, eq=False)
+class Total:
+    """All known signals together."""
+
+    margin_db: float
+    worst_mhz: float
+    field_dbuv_m: FloatArray = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Audit:
+    """The result of an audit. `pins` is in the order of `stack.pins`."""
+
+    board: Board
+    stack: Stack
+    settings: Settings
+    signals: Mapping[str, Signal]
+    limit: Limit
+    scan_top_mhz: float
+    """Margins count from 30 MHz up to here."""
+    site_correction_db: float
+    frequencies_mhz: FloatArray
+    resonances_mhz: tuple[float, ...]
+    pins: tuple[PinResult, ...]
+    total: Total | None
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    network: Network
+    sweep: Sweep | None
+    """None where the stack has no signal pin."""
+
+    @cached_property
+    def ranked(self) -> tuple[PinResult, ...]:
+        """The signal pins, worst first: flagged ones by margin, unknown ones by coupling, the rest."""
+
+        def badness(result: PinResult) -> tuple[int, float, int]:
+            tier = 0 if result.flagged else min(VERDICTS.index(result.verdict or "clear"), 3)
+            margin = float("inf") if result.margin_db is None else result.margin_db
+            return tier, margin, result.coupling_rank or 0
+
+        return tuple(sorted((result for result in self.pins if result.verdict), key=badness))
+
+    @property
+    def worst(self) -> PinResult | None:
+        """The pin with the least margin, if any has one."""
+        driven = (result for result in self.pins if result.margin_db is not None)
+        return min(driven, key=lambda result: result.margin_db or 0.0, default=None)

@@ -1,0 +1,41 @@
+"""The whole way from a board to its audit."""
+
+from __future__ import annotations
+
+from stackemc.core.audit.margins import evaluate
+from stackemc.core.audit.result import Audit
+from stackemc.core.board.model import Board
+from stackemc.core.board.reader import read_board
+from stackemc.core.errors import StackemcError
+from stackemc.core.files import PathLike
+from stackemc.core.settings import Settings, settings_for
+from stackemc.core.signals.assign import assign_signals
+from stackemc.core.stack.detect import find_stack
+from stackemc.core.units import Progress, no_progress
+
+
+def audit_board(
+    board: Board | PathLike,
+    settings: Settings | None = None,
+    *,
+    host: Board | PathLike | None = None,
+    progress: Progress = no_progress,
+) -> Audit:
+    """Audit the upper board of a stack, or a carrier whose module is one of its footprints.
+
+    `settings` defaults to the file beside the board. Raises `StackemcError` if it cannot be done.
+    """
+    if not isinstance(board, Board):
+        progress("Reading the board", 0.0)
+        board = read_board(board)
+    if host is not None and not isinstance(host, Board):
+        host = read_board(host)
+    if settings is None:
+        settings = settings_for(board.path)
+    try:
+        stack = find_stack(board, settings, host)
+        nets = [(pin.net, pin.function) for pin in stack.pins if pin.role == "signal"]
+        return evaluate(board, stack, assign_signals(nets, settings), settings, progress)
+    except StackemcError as error:
+        error.path = error.path or board.path
+        raise

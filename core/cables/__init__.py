@@ -1,0 +1,1 @@
+"""Common-mode radiation from attached cables."""

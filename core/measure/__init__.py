@@ -1,0 +1,1 @@
+"""Bench measurements: set-ups, corrections and the comparison with a prediction."""

@@ -1,0 +1,1 @@
+"""Electromagnetic models of a stack. They know geometry only, in SI units."""

@@ -1,0 +1,1 @@
+"""A method-of-moments solver for plates and wires."""

@@ -1,0 +1,104 @@
+"""A rational function through a few samples of a vector that varies with frequency.
+
+The fit is the set-valued AAA algorithm in barycentric form: every component shares the same poles, as the
+outputs of one linear system do. Samples are added where the fit is least sure, until it predicts new ones.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stackemc.core.units import ComplexArray, FloatArray
+
+TOLERANCE = 1e-3
+MOST_SAMPLES = 160
+
+Sampler = Callable[[float], tuple[ComplexArray, FloatArray]]
+"""Gives the components at a frequency, and the size against which each one's error counts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rational:
+    """r(f) = Σ w·r(node)/(f − node) / Σ w/(f − node)."""
+
+    nodes: FloatArray
+    weights: ComplexArray
+
+    def blend(self, frequencies: FloatArray) -> ComplexArray:
+        """[frequencies, nodes]: multiplies the values at the nodes to give those at `frequencies`."""
+        offsets = frequencies[:, None] - self.nodes
+        terms = self.weights / np.where(offsets == 0, 1e-30 * self.nodes, offsets)
+        return np.asarray(terms / terms.sum(axis=1, keepdims=True))
+
+    def poles(self) -> ComplexArray:
+        """The zeros of the denominator, in Hz; the imaginary part is half the width of the peak."""
+        shift = self.nodes.max() * (0.5 - 0.5j)
+        # In u = 1/(f − shift) the denominator is a secular equation: a diagonal plus a rank-one matrix.
+        inverse = 1 / (self.nodes - shift)
+        scaled = self.weights * inverse
+        roots = np.linalg.eigvals(
+            np.diag(inverse) - np.outer(scaled * inverse / scaled.sum(), np.ones(len(scaled)))
+        )
+        return np.asarray(shift + 1 / roots[np.abs(roots) > 1e-6 / abs(shift)])
+
+
+def _fit(
+    points: FloatArray, values: ComplexArray, sizes: FloatArray, start: list[int]
+) -> tuple[Rational, list[int]]:
+    """Moves the worst sample among the nodes until the others are met, or too few are left to check."""
+    chosen = list(start)
+    while True:
+        rest = np.setdiff1d(np.arange(len(points)), chosen)
+        cauchy = points.max() / (points[rest, None] - points[chosen])
+        loewner = cauchy[:, None] * (values[rest, :, None] - values[chosen].T) / sizes[rest, :, None]
+        loewner = loewner.reshape(-1, len(chosen))
+        norms = np.maximum(np.linalg.norm(loewner, axis=0), 1e-300)
+        triangle = np.linalg.qr(loewner / norms, mode="r")
+        fit = Rational(points[chosen], np.linalg.svd(triangle)[2][-1].conj() / norms + 1e-300)
+        errors = (np.abs(fit.blend(points[rest]) @ values[chosen] - values[rest]) / sizes[rest]).max(axis=1)
+        if errors.max() < TOLERANCE / 30 or len(rest) <= max(2, len(points) // 5):
+            return fit, chosen
+        chosen.append(int(rest[np.argmax(errors)]))
+
+
+def interpolate(sample: Sampler, low: float, high: float) -> Rational | None:
+    """A fit that holds from `low` to `high` in Hz, or None if `MOST_SAMPLES` do not give one."""
+    points = (
+        [low, 3 * low, *np.linspace(3 * low, high, 7)[1:]] if high > 4 * low else [*np.linspace(low, high, 8)]
+    )
+    samples = [sample(point) for point in points]
+    grid = np.union1d(np.geomspace(low, high, 60), np.linspace(low, high, 240))
+    chosen, streak = [0, len(points) - 1], 0
+    before: ComplexArray | None = None
+    while len(points) < MOST_SAMPLES:
+        known = np.array(points)
+        values, sizes = (np.array(part) for part in zip(*samples))
+        fit, chosen = _fit(known, values, sizes, chosen[: max(2, len(chosen) - 3)])
+        now = fit.blend(grid) @ values[chosen]
+        gaps = np.abs(grid[:, None] - known)
+        room = gaps.min(axis=1) / np.sqrt(grid)
+        # A sharp peak is sampled at its top, which proves it true and gives its height exactly.
+        poles = fit.poles()
+        sharp = poles[(poles.real > low) & (poles.real < high) & (np.abs(poles.imag) < 0.01 * poles.real)]
+        unproven = [p.real for p in sharp if np.abs(known - p.real).min() > 2 * abs(p.imag) + 1e-5 * p.real]
+        if streak >= 2 and not unproven:
+            return fit
+        if streak >= 2:
+            point = float(unproven[0])
+        elif before is None or streak:
+            point = float(grid[np.argmax(room)])
+        else:
+            change = (np.abs(now - before) / sizes[gaps.argmin(axis=1)]).max(axis=1)
+            point = float(grid[np.argmax(np.minimum(change, 1) * room)])
+        if point in points:
+            point = float(grid[np.argmax(room)])
+        value, size = sample(point)
+        error = np.abs(fit.blend(np.array([point]))[0] @ values[chosen] - value) / size
+        streak = streak + 1 if error.max() < TOLERANCE else 0
+        points.append(point)
+        samples.append((value, size))
+        before = now
+    return None

@@ -1,0 +1,1 @@
+"""Magnetic near-field maps of correlated signals."""

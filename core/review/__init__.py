@@ -1,0 +1,1 @@
+"""Audits in continuous integration: baselines, waivers and summaries."""

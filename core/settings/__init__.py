@@ -1,0 +1,51 @@
+"""The settings file beside a board, `BOARD.stackemc.toml`. Each feature adds its keys in its own module."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Optional
+
+from pydantic import Field
+
+from stackemc.core.files import PathLike
+from stackemc.core.names import DEFAULT_LIMIT, DEFAULT_MODEL, LimitName, ModelName
+from stackemc.core.schema import AnyCase, Document, Number, load_toml, validate
+from stackemc.core.settings.advice import AdviceSettings
+from stackemc.core.settings.cables import CableSettings
+from stackemc.core.settings.nearfield import NearfieldSettings
+from stackemc.core.settings.review import ReviewSettings
+from stackemc.core.settings.signals import SignalSettings
+from stackemc.core.settings.stack import StackSettings
+
+
+class Settings(
+    StackSettings, SignalSettings, CableSettings, NearfieldSettings, AdviceSettings, ReviewSettings, Document
+):
+    """Everything that a settings file can say; each attribute is named as its key."""
+
+    model: Annotated[ModelName, AnyCase] = DEFAULT_MODEL
+    limit: Annotated[LimitName, AnyCase] = DEFAULT_LIMIT
+    max_frequency_mhz: Optional[Annotated[Number, Field(ge=100, le=6000)]] = None
+
+    def overridden(self, **changes: Any) -> Settings:
+        """A checked copy with these keys replaced; None and () leave a key as it is."""
+        given = {key: value for key, value in changes.items() if value is not None and value != ()}
+        return validate(Settings, {**self.model_dump(exclude_unset=True, by_alias=True), **given})
+
+
+def settings_path(board: PathLike) -> Path:
+    """Where a board's settings are looked for."""
+    return Path(board).with_suffix(".stackemc.toml")
+
+
+def load_settings(path: PathLike) -> Settings:
+    """Read a settings file."""
+    return load_toml(Settings, path)
+
+
+def settings_for(board: PathLike, config: PathLike | None = None) -> Settings:
+    """The settings in `config`, else those beside the board, else none."""
+    if config is None and not (Path(board).name and os.path.lexists(settings_path(board))):
+        return Settings()
+    return load_settings(config or settings_path(board))

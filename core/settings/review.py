@@ -1,0 +1,9 @@
+"""Settings for waivers."""
+
+from __future__ import annotations
+
+from stackemc.core.schema import Schema
+
+
+class ReviewSettings(Schema):
+    """Settings for waivers."""

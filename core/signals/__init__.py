@@ -1,0 +1,1 @@
+"""Signals, their spectra and the limits that they must meet."""

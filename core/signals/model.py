@@ -1,0 +1,50 @@
+"""What a net carries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from stackemc.core.models.sweep import Load
+from stackemc.core.units import PF
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A declared or inferred signal. The defaults are those of 3.3 V CMOS."""
+
+    kind: Literal["clock", "data", "static"]
+    origin: Literal["declared", "inferred"]
+    frequency_mhz: float = 0.0
+    """For data, the bit rate in Mbit/s."""
+    amplitude_v: float = 3.3
+    """Peak to peak, on this one pin."""
+    rise_ns: float = 1.0
+    """From 10 to 90 %."""
+    source_ohm: float = 25.0
+    load_ohm: float | None = None
+    load_pf: float = 5.0
+    clock: str = ""
+    """Signals with the same label here switch together, and add as fields."""
+    pair: str = ""
+    """The net that is driven in opposition to this one."""
+    skew_ns: float = 0.0
+    reason: str = ""
+    """Why it is taken to be this, in a few words."""
+
+    @property
+    def load(self) -> Load:
+        """The driver's resistance and the receiver, which close the pin."""
+        return Load(ohm=self.source_ohm, shunt_ohm=self.load_ohm, shunt_farad=self.load_pf * PF)
+
+    @property
+    def description(self) -> str:
+        """As in "25 MHz clock"."""
+        if self.kind == "static":
+            return "static"
+        unit = "MHz" if self.kind == "clock" else "Mbit/s"
+        return f"{self.frequency_mhz:g} {unit} {self.kind}{' pair' if self.pair else ''}"
+
+
+PLAIN_LOGIC = Signal("static", "inferred")
+"""Stands in for the levels, edges and load of a pin whose signal is unknown."""

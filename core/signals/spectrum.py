@@ -1,0 +1,65 @@
+"""What a measuring receiver reads of a signal's source voltage."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from stackemc.core.signals.limits import bandwidth
+from stackemc.core.signals.model import Signal
+from stackemc.core.units import MHZ, NS, FloatArray
+
+DENSE_BELOW_MHZ = 5.0
+"""A slower clock has a harmonic on every peak of a stack, so its envelope is used as it is."""
+
+
+def fundamental(signal: Signal) -> float:
+    """In Hz; for data, that of alternating bits."""
+    return {"clock": MHZ, "data": MHZ / 2, "static": 0.0}[signal.kind] * signal.frequency_mhz
+
+
+def ramp(signal: Signal) -> float:
+    """How long an edge lasts in s, from 0 to 100 %; at most half a period."""
+    return min(signal.rise_ns * NS / 0.8, 0.5 / max(fundamental(signal), 1.0))
+
+
+def envelope(signal: Signal, frequencies: FloatArray) -> FloatArray:
+    """RMS volts in the receiver's bandwidth, as if a clock had a harmonic at each frequency."""
+    rate = signal.frequency_mhz * MHZ
+    if signal.kind == "static":
+        return np.zeros(len(frequencies))
+    edge = np.minimum(1, 1 / (math.pi * frequencies * ramp(signal)))
+    period = np.minimum(1, rate / (math.pi * frequencies))
+    if signal.kind == "data":  # Random NRZ has a one-sided density of A²T/2 · sinc²(fT).
+        share = bandwidth(frequencies) / (2 * rate)
+    else:  # A harmonic's amplitude is at most 2A/πn; those that share a bandwidth add as powers.
+        share = 2 * np.maximum(1, bandwidth(frequencies) / rate) * (frequencies > rate - 1)
+    return np.asarray(signal.amplitude_v * period * edge * np.sqrt(share))
+
+
+def has_lines(signal: Signal) -> bool:
+    """Whether it emits at its harmonics only."""
+    return signal.kind == "clock" and signal.frequency_mhz >= DENSE_BELOW_MHZ
+
+
+def harmonics(signal: Signal, low: float, high: float) -> FloatArray:
+    """The lines in Hz from `low` to `high`; none for a signal whose spectrum is continuous."""
+    if not has_lines(signal):
+        return np.zeros(0)
+    rate = signal.frequency_mhz * MHZ
+    return np.round(rate * np.arange(math.ceil(low / rate - 1e-9), math.floor(high / rate + 1e-9) + 1))
+
+
+def source_volts(signal: Signal, frequencies: FloatArray) -> FloatArray:
+    """RMS volts with the receiver tuned to each frequency: zero between a clock's harmonics."""
+    if not has_lines(signal):
+        return envelope(signal, frequencies)
+    rate = signal.frequency_mhz * MHZ
+    nearest = np.maximum(np.round(frequencies / rate), 1) * rate
+    return envelope(signal, nearest) * (np.abs(frequencies - nearest) <= bandwidth(frequencies) / 2)
+
+
+def pair_correlation(signal: Signal, frequencies: FloatArray) -> FloatArray:
+    """Between the halves of a pair: −1, less the common mode that skew makes, at its envelope."""
+    return np.asarray(-np.cos(np.minimum(math.tau * frequencies * signal.skew_ns * NS, math.pi)))

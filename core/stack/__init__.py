@@ -1,0 +1,1 @@
+"""Finding the connectors, posts and plates of a stack on a board."""

@@ -1,0 +1,77 @@
+"""A stack as a designer sees it. Lengths are in mm, in the audited board's coordinates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from shapely.geometry import Polygon
+
+from stackemc.core.names import Role
+
+
+@dataclass(frozen=True)
+class Pin:
+    """One conductor between the boards. It may stand for several pads, whose ids are in `uuids`."""
+
+    ref: str
+    number: str
+    x_mm: float
+    y_mm: float
+    radius_mm: float
+    net: str
+    role: Role
+    function: str = ""
+    uuids: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """As in "J1 pin 22"."""
+        return f"{self.ref} pin {self.number}".strip()
+
+
+@dataclass(frozen=True)
+class Connector:
+    """A footprint that joins the boards."""
+
+    ref: str
+    pins: tuple[Pin, ...]
+    family: str = ""
+    heights_mm: tuple[float, ...] = ()
+    """The stack heights that the family is sold in."""
+    standard: str = ""
+    """The form factor that fixes its pin-out, such as "Raspberry Pi HAT"; "" if the designer owns it."""
+    standard_grounds: tuple[str, ...] = ()
+    """The numbers of the pins that are known to be ground on the other board."""
+
+
+@dataclass(frozen=True)
+class Post:
+    """A metal spacer, grounded on both boards; or a mounting hole that could take one."""
+
+    name: str
+    x_mm: float
+    y_mm: float
+    radius_mm: float
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The plate that radiates, what it stands on, and what joins them."""
+
+    outline: Polygon
+    height_mm: float
+    connectors: tuple[Connector, ...]
+    host_outline: Polygon | None = None
+    """None for an infinite plane."""
+    posts: tuple[Post, ...] = ()
+    free_holes: tuple[Post, ...] = ()
+    """Mounting holes that are not posts now."""
+    assumptions: tuple[str, ...] = ()
+    """Each names the setting that overrides it."""
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def pins(self) -> tuple[Pin, ...]:
+        """The pins of all connectors, in order."""
+        return tuple(pin for connector in self.connectors for pin in connector.pins)
