@@ -1,0 +1,186 @@
+// The board as KiCad shows it, with zoom, drag and arrow keys.
+
+function createBoard(onChoose) {
+  const node = byId("board");
+  const { width: WIDTH, height: HEIGHT } = node.viewBox.baseVal;
+  const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+  const NAMES = { post: "grounded post", hole: "free hole" };
+  const MAX_SCALE = 120; // pixels per mm
+  const NUMBERED_FROM = 24; // pixels of pitch
+  let view, groups, chosen, drag;
+  let zoomed = null; // {x, y, scale}, or null to show the whole board
+  let camera;
+
+  const toScreen = ([x, y]) => [(x - camera.x) * camera.scale + WIDTH / 2, (y - camera.y) * camera.scale + HEIGHT / 2];
+  const toBoard = ([x, y]) => [(x - WIDTH / 2) / camera.scale + camera.x, (y - HEIGHT / 2) / camera.scale + camera.y];
+  const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+  function bounds(points) {
+    const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
+    return { left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };
+  }
+
+  function fit(points, border) {
+    const { left, right, top, bottom } = bounds(points);
+    const scale = Math.min((WIDTH - 44) / (right - left + border), (HEIGHT - 56) / (bottom - top + border));
+    return { x: (left + right) / 2, y: (top + bottom) / 2, scale: Math.min(scale, MAX_SCALE) };
+  }
+
+  const places = (pins) => pins.map((pin) => pin.at);
+  const whole = () => fit([...view.board.outline[0], ...(view.board.host[0] ?? []), ...places(view.pins)], 1);
+
+  function look(next) {
+    zoomed = next;
+    draw();
+  }
+
+  function zoomBy(factor, about = chosen?.at ?? [camera.x, camera.y]) {
+    const scale = Math.min(camera.scale * factor, MAX_SCALE);
+    const kept = camera.scale / scale;
+    const [x, y] = [about[0] + (camera.x - about[0]) * kept, about[1] + (camera.y - about[1]) * kept];
+    look(scale > whole().scale * 1.01 ? { x, y, scale } : null);
+  }
+
+  const plate = (rings, name) =>
+    svg("path", { class: name, d: rings.map((ring) => `${polyline(ring.map(toScreen))}Z`).join("") });
+
+  const placed = (name, at, radius, title, attributes = {}) =>
+    mark(name, { transform: `translate(${toScreen(at)}) scale(${radius})`, ...attributes }, svg("title", {}, title));
+
+  // A flagged pin stays large enough to see at any zoom, and lies on top.
+  function pinMarks() {
+    const marks = groups.flatMap(({ pins, pitch }) => pins.map((pin) => ({ pin, room: pitch * camera.scale })));
+    marks.sort((a, b) => (b.pin.rank ?? view.pins.length) - (a.pin.rank ?? view.pins.length));
+    return marks.map(({ pin, room }) => {
+      const radius = Math.max(Math.min(room * 0.4, 9), ["over", "at-risk"].includes(pin.mark) ? 4 : 0);
+      const title = [pin.label, pin.net, pin.verdict || pin.mark, pin.margin?.text].filter(Boolean).join(", ");
+      const style = `stroke-width:${Math.min(1.3, radius / 3)}`;
+      return placed(pin.mark, pin.at, radius, title, { "data-pin": pin.index, style });
+    });
+  }
+
+  function labels({ ref, pins, pitch }) {
+    const { left, right, top } = bounds(places(pins));
+    const [x, y] = toScreen([(left + right) / 2, top]);
+    const numbered = pitch * camera.scale >= NUMBERED_FROM ? pins : [];
+    const numbers = numbered.map((pin) => {
+      const [x, y] = toScreen(pin.at);
+      return svg("text", { class: "number", x, y: y + 16 }, pin.number);
+    });
+    return [svg("text", { class: "ref", x, y: y - Math.min(pitch * camera.scale * 0.4, 9) - 7 }, ref), ...numbers];
+  }
+
+  function ruler() {
+    const length = [100, 50, 20, 10, 5, 2, 1, 0.5].find((mm) => mm * camera.scale <= 90) ?? 0.5;
+    return [
+      svg("path", { class: "ruler", d: `M10 ${HEIGHT - 14}v5h${length * camera.scale}v-5` }),
+      svg("text", { x: 16 + length * camera.scale, y: HEIGHT - 7 }, `${length} mm`),
+    ];
+  }
+
+  function ring() {
+    if (!chosen) return [];
+    const [cx, cy] = toScreen(chosen.at);
+    const room = groups.find(({ pins }) => pins.includes(chosen)).pitch * camera.scale;
+    return [svg("circle", { class: "ring", cx, cy, r: Math.min(Math.max(room * 0.62, 8), 14) })];
+  }
+
+  function draw() {
+    camera = zoomed ?? whole();
+    const { outline, host, posts, holes } = view.board;
+    const fittings = (name, items) =>
+      items.map((item) => placed(name, item.at, Math.max(item.radius * camera.scale, 3), `${NAMES[name]} ${item.name}`));
+    node.replaceChildren(
+      plate(outline, "outline"),
+      plate(host, "host"),
+      ...fittings("hole", holes),
+      ...fittings("post", posts),
+      ...pinMarks(),
+      ...groups.flatMap(labels),
+      ...ring(),
+      ...ruler(),
+    );
+  }
+
+  function drawControls() {
+    const connectors = groups.map(({ ref, pins, pitch }) =>
+      button(ref || "?", () => look(fit(places(pins), 2 * pitch)), { title: `Zoom to ${ref}` }),
+    );
+    byId("zoom").replaceChildren(
+      button("Whole", () => look(null)),
+      ...connectors,
+      button("+", () => zoomBy(1.6), { "aria-label": "Zoom in" }),
+      button("−", () => zoomBy(1 / 1.6), { "aria-label": "Zoom out" }),
+    );
+    const counts = { post: view.board.posts.length, hole: view.board.holes.length };
+    for (const pin of view.pins) counts[pin.mark] = (counts[pin.mark] ?? 0) + 1;
+    const shown = Object.keys(SHAPES).filter((name) => counts[name]);
+    byId("board-legend").replaceChildren(
+      ...shown.map((name) => html("li", {}, icon(name), `${NAMES[name] ?? name} (${counts[name]})`)),
+      ...(view.board.host.length ? [legendEntry("host", "host's outline")] : []),
+    );
+  }
+
+  function pointer(event) {
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(node.getScreenCTM().inverse());
+    return [point.x, point.y];
+  }
+
+  function step([dx, dy]) {
+    const along = ({ at }) => (at[0] - chosen.at[0]) * dx + (at[1] - chosen.at[1]) * dy;
+    const across = ({ at }) => Math.abs((at[0] - chosen.at[0]) * dy - (at[1] - chosen.at[1]) * dx);
+    const next = least(view.pins.filter((pin) => along(pin) > 0.01), (pin) => along(pin) + 4 * across(pin));
+    if (next) onChoose(next.index);
+  }
+
+  node.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
+    drag = { from: pointer(event), camera, moved: false };
+    node.setPointerCapture(event.pointerId);
+  });
+  node.addEventListener("pointermove", (event) => {
+    if (!drag) return;
+    const to = pointer(event);
+    drag.moved ||= distance(to, drag.from) > 4;
+    const { x, y, scale } = drag.camera;
+    if (drag.moved) look({ x: x - (to[0] - drag.from[0]) / scale, y: y - (to[1] - drag.from[1]) / scale, scale });
+  });
+  node.addEventListener("pointerup", (event) => {
+    if (!drag || drag.moved) return;
+    const away = (pin) => distance(toScreen(pin.at), pointer(event));
+    const nearest = least(view.pins, away);
+    if (nearest && away(nearest) < 20) onChoose(nearest.index);
+  });
+  node.addEventListener("lostpointercapture", () => (drag = null));
+  node.addEventListener("wheel", (event) => {
+    // A bare wheel scrolls the page until the user has clicked the board.
+    if (!event.ctrlKey && document.activeElement !== node) return;
+    event.preventDefault();
+    zoomBy(event.deltaY < 0 ? 1.25 : 0.8, toBoard(pointer(event)));
+  }, { passive: false });
+  node.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in ARROWS && chosen) step(ARROWS[event.key]);
+    else if (event.key === "+" || event.key === "=") zoomBy(1.6);
+    else if (event.key === "-") zoomBy(1 / 1.6);
+    else if (event.key === "0") look(null);
+    else return;
+    event.preventDefault();
+  });
+
+  return {
+    render(next, pin) {
+      [view, chosen] = [next, pin];
+      const waiting = [...view.pins];
+      groups = view.board.connectors.map((connector) => ({ ...connector, pins: waiting.splice(0, connector.pins) }));
+      drawControls();
+      draw();
+    },
+    show(pin) {
+      chosen = pin;
+      const [x, y] = toScreen(pin.at);
+      const outside = x < 10 || x > WIDTH - 10 || y < 10 || y > HEIGHT - 10;
+      look(zoomed && outside ? { ...zoomed, x: pin.at[0], y: pin.at[1] } : zoomed);
+    },
+  };
+}

@@ -1,0 +1,189 @@
+"""An earlier audit, read back from the JSON that `stackemc audit` wrote."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import fspath
+from os.path import commonprefix
+from pathlib import PureWindowsPath
+from typing import Annotated, Any, Optional
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from stackemc.core.errors import StackemcError
+from stackemc.core.files import PathLike, read_text
+from stackemc.core.names import Verdict
+from stackemc.core.schema import LIMIT_NESTING, AnyCase, Number, validate
+from stackemc.core.settings.review import Name
+
+LIMIT_MB = 50
+_REMEDY = "Write it again with: stackemc audit BOARD.kicad_pcb --json FILE"
+
+
+@dataclass(frozen=True, eq=False)
+class OldPin:
+    """A pin as the baseline has it."""
+
+    ref: str
+    number: str
+    net: str
+    x_mm: float
+    y_mm: float
+    verdict: Verdict | None
+    margin_db: float | None
+
+    @property
+    def label(self) -> str:
+        """As in "J1 pin 22"."""
+        return f"{self.ref} pin {self.number}".strip()
+
+    @property
+    def flagged(self) -> bool:
+        """Whether it was a finding then."""
+        return self.verdict in ("over", "at-risk")
+
+
+@dataclass(frozen=True)
+class OldBoard:
+    """One board of a baseline. What the JSON does not say is ""."""
+
+    path: str = ""
+    model: str = ""
+    limit: str = ""
+    version: str = ""
+    pins: tuple[OldPin, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The file, without its folder."""
+        return PureWindowsPath(self.path).name
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The boards that an earlier run audited."""
+
+    path: str
+    boards: tuple[OldBoard, ...]
+
+    def board(self, path: PathLike, *, alone: bool = True) -> OldBoard | None:
+        """The earlier audit of a board, found by its file name and then by its folders.
+
+        A board that is audited `alone` takes a baseline of one board whatever its name was.
+        """
+        if alone and len(self.boards) == 1:
+            return self.boards[0]
+        shared = [len(commonprefix([_parts(path), _parts(board.path)])) for board in self.boards]
+        best = [board for board, count in zip(self.boards, shared) if count == max(shared) > 0]
+        exact = [board for board in best if _parts(board.path) == _parts(path)]
+        if len(best) > 1 and not exact:
+            raise StackemcError(
+                f"several of its boards could be {fspath(path)}",
+                "Name the board by the same path as when the baseline was written.",
+                path=self.path,
+            )
+        return next(iter(exact or best), None)
+
+
+def _parts(path: PathLike) -> list[str]:
+    """The file's name, then its folders, as any system spells them."""
+    return [part for part in re.split(r"[\\/]", fspath(path).lower())[::-1] if part not in ("", ".")]
+
+
+class _Stored(BaseModel):
+    """Unknown keys are let through, since later releases add some."""
+
+    model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False, defer_build=True)
+
+
+class _Pin(_Stored):
+    number: Name
+    net: str
+    x_mm: Number
+    y_mm: Number
+    verdict: Annotated[Optional[Verdict], AnyCase]
+    margin_db: Optional[Number]
+
+    @model_validator(mode="after")
+    def _has_margin(self) -> _Pin:
+        if self.verdict in ("over", "at-risk") and self.margin_db is None:
+            raise ValueError(f"is {self.verdict} but has no margin_db")
+        return self
+
+
+class _Connector(_Stored):
+    ref: Name
+    pins: tuple[_Pin, ...]
+
+
+class _File(_Stored):
+    file: str = ""
+
+
+class _Audit(_Stored):
+    connectors: tuple[_Connector, ...]
+    board: _File = _File()
+    path: str = ""
+    model: Annotated[str, AnyCase] = ""
+    limit: Annotated[str, AnyCase] = ""
+    stackemc: str = ""
+
+
+class _Run(_Stored):
+    boards: tuple[_Audit, ...]
+
+
+def load_baseline(path: PathLike) -> Baseline:
+    """Read the JSON of an audit of one board or of several."""
+    document = _parse(read_text(path, limit_mb=LIMIT_MB), path)
+    if not isinstance(document, dict) or not {"connectors", "boards"} & set(document):
+        raise StackemcError("this JSON is not the result of an audit", _REMEDY, path=path)
+    version = document.get("format", 1)
+    if version != 1:
+        newer = isinstance(version, int) and version > 1
+        remedy = "Upgrade stackemc." if newer else _REMEDY
+        raise StackemcError(
+            f"format {repr(version)[:20]} is not one that this release reads", remedy, path=path
+        )
+    try:
+        audits = validate(_Run, document).boards if "boards" in document else [validate(_Audit, document)]
+    except StackemcError as error:
+        raise StackemcError(f"damaged: {error.cause}", _REMEDY, path=path) from None
+    return Baseline(fspath(path), tuple(map(_old_board, audits)))
+
+
+def _old_board(audit: _Audit) -> OldBoard:
+    pins = (
+        OldPin(connector.ref, pin.number, pin.net, pin.x_mm, pin.y_mm, pin.verdict, pin.margin_db)
+        for connector in audit.connectors
+        for pin in connector.pins
+    )
+    return OldBoard(audit.path or audit.board.file, audit.model, audit.limit, audit.stackemc, tuple(pins))
+
+
+def _parse(text: str, path: PathLike) -> Any:
+    if not text.strip():
+        raise StackemcError("the file is empty", _REMEDY, path=path)
+    depth = 0
+    for token in re.finditer(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|([\[{])|([\]}])', text):
+        depth += bool(token[1]) - bool(token[2])
+        if depth > LIMIT_NESTING:
+            raise StackemcError(f"nested deeper than the limit of {LIMIT_NESTING}", _REMEDY, path=path)
+    try:
+        return json.loads(text, object_pairs_hook=_table)
+    except json.JSONDecodeError as error:
+        conflict = text.startswith("<<<<<<<", error.pos)
+        cause = "holds a merge conflict" if conflict else f"not valid JSON: {error.msg}"
+        raise StackemcError(cause, _REMEDY, path=path, line=error.lineno) from None
+    except ValueError as error:
+        raise StackemcError(f"damaged: {error}", _REMEDY, path=path) from None
+
+
+def _table(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    table = {key.strip().lower(): value for key, value in pairs}
+    if len(table) < len(pairs):
+        raise ValueError("a key is given twice in one object")
+    return table

@@ -1,0 +1,114 @@
+"""Which findings of an audit fail a run, after its waivers and its baseline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from stackemc.core.audit.result import Audit, PinResult
+from stackemc.core.errors import StackemcError
+from stackemc.core.review.baseline import Baseline, OldBoard
+from stackemc.core.review.changes import Change, find_changes
+from stackemc.core.review.policy import DEFAULT_TOLERANCE_DB, FAILING, FailOn
+from stackemc.core.review.waivers import Waiver, apply_waivers
+from stackemc.core.version import VERSION
+
+
+@dataclass(frozen=True)
+class Difference:
+    """An audit against its baseline."""
+
+    file: str
+    tolerance_db: float
+    changes: tuple[Change, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """An audit with its waivers applied, and held against a baseline if there is one."""
+
+    audit: Audit
+    fail_on: FailOn
+    waivers: tuple[Waiver, ...]
+    difference: Difference | None
+
+    @cached_property
+    def waived(self) -> dict[PinResult, Waiver]:
+        """The flagged pins that are excused, each with the first waiver that covers it."""
+        return {result: waiver for waiver in reversed(self.waivers) for result in waiver.pins}
+
+    @cached_property
+    def known(self) -> frozenset[PinResult]:
+        """The flagged pins that are no worse than in the baseline."""
+        if self.difference is None:
+            return frozenset()
+        fresh = {change.now for change in self.difference.changes if change.kind in ("new", "worse")}
+        return frozenset(result for result in self.audit.pins if result.flagged and result not in fresh)
+
+    @cached_property
+    def failures(self) -> tuple[PinResult, ...]:
+        """The pins that fail the run, worst first."""
+        failing = (result for result in self.audit.ranked if result.verdict in FAILING[self.fail_on])
+        return tuple(result for result in failing if result not in self.waived and result not in self.known)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The audit's own, and those about waivers and the baseline."""
+        stale = (waiver.problem for waiver in self.waivers if waiver.problem)
+        return (*self.audit.warnings, *stale, *(self.difference.warnings if self.difference else ()))
+
+
+@dataclass(frozen=True)
+class Unaudited:
+    """A board, among several, that could not be audited."""
+
+    path: str
+    error: StackemcError
+
+
+def review_audit(
+    audit: Audit,
+    baseline: Baseline | None = None,
+    *,
+    fail_on: FailOn = "over",
+    tolerance_db: float = DEFAULT_TOLERANCE_DB,
+    alone: bool = True,
+) -> Review:
+    """Apply the waivers in the audit's settings, and compare with `baseline`.
+
+    Pass `alone=False` for one board of several, which must be found in the baseline by its name.
+    """
+    if fail_on not in FAILING:
+        raise StackemcError(f"there is no level called {fail_on!r}", f"Choose one of {', '.join(FAILING)}.")
+    difference = None
+    if baseline is not None:
+        old = baseline.board(audit.board.path, alone=alone)
+        changes = find_changes(audit, old or OldBoard(), tolerance_db)
+        difference = Difference(Path(baseline.path).name, tolerance_db, changes, tuple(_unlike(audit, old)))
+    return Review(audit, fail_on, apply_waivers(audit), difference)
+
+
+def as_review(subject: Audit | Review) -> Review:
+    """Lets a report take a plain audit."""
+    return subject if isinstance(subject, Review) else review_audit(subject)
+
+
+def _unlike(audit: Audit, old: OldBoard | None) -> Iterator[str]:
+    if old is None:
+        yield "The baseline does not hold this board, so every finding counts as new."
+        return
+    if old.name and old.name.lower() != Path(audit.board.path).name.lower():
+        yield f"The baseline is of a board with another name, {old.name}."
+    for what, then, now in (
+        ("limit", old.limit, audit.limit.name),
+        ("model", old.model, audit.settings.model),
+        ("stackemc version", old.version, VERSION),
+    ):
+        if then and then != now:
+            yield (
+                f"The baseline was made with {what} {then} and this audit with {now}, so margins can differ"
+                " with no change to the board. Write the baseline again."
+            )

@@ -1,0 +1,62 @@
+"""Which flagged pins the designer has accepted, and which waivers no longer do anything."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from stackemc.core.audit.result import Audit, PinResult
+from stackemc.core.settings.review import WaiverRule
+from stackemc.core.stack.model import Pin
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """A `[[waiver]]` held against an audit."""
+
+    rule: WaiverRule
+    pins: tuple[PinResult, ...]
+    """The flagged pins that it excuses."""
+    problem: str = ""
+    """Why it is stale or has lapsed, with the way out; "" if it is sound."""
+
+    @property
+    def reason(self) -> str:
+        """The designer's words, on one line."""
+        return " ".join(self.rule.reason.split())
+
+
+def apply_waivers(audit: Audit) -> tuple[Waiver, ...]:
+    """Each waiver in the audit's settings, with the pins that it covers."""
+    return tuple(_apply(rule, audit) for rule in audit.settings.waiver)
+
+
+def _apply(rule: WaiverRule, audit: Audit) -> Waiver:
+    named = [result for result in audit.pins if _names(rule, result.pin)]
+    flagged = [result for result in named if result.flagged]
+    floor = rule.min_margin_db
+    lapsed = [result for result in flagged if floor is not None and round(result.margin_db or 0, 2) < floor]
+    problem = ""
+    if not named:
+        problem = "is stale: it matches no pin. Correct or remove it."
+    elif not flagged:
+        problem = "is stale: no pin that it matches is flagged. Remove it."
+    elif lapsed:
+        labels = ", ".join(result.pin.label for result in lapsed)
+        problem = f"has lapsed for {labels}: the margin is below its min_margin_db of {floor:g}."
+    covered = tuple(result for result in flagged if result not in lapsed)
+    return Waiver(rule, covered, problem and f"The waiver for {rule.subject} {problem}")
+
+
+def _names(rule: WaiverRule, pin: Pin) -> bool:
+    nets = (pin.net, pin.net.rpartition("/")[2])
+    return (
+        _matches(rule.ref, pin.ref)
+        and _matches(rule.pin, pin.number)
+        and any(_matches(rule.net, net) for net in nets)
+    )
+
+
+def _matches(pattern: str, text: str) -> bool:
+    """Brackets are taken literally, since they are common in net names."""
+    return not pattern or fnmatchcase(text.lower(), pattern.lower().replace("[", "[[]"))
