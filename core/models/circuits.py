@@ -49,7 +49,7 @@ def plates_inductance(a: float, b: float, height: float, points: FloatArray, rad
     """
     x, y = points.T
     apart, summed = np.abs(y[:, None] - y) + np.diag(radii), y[:, None] + y
-    total = b / (3 * a) + (y[:, None] ** 2 + y**2) / (2 * a * b) - np.maximum.outer(y, y) / a
+    total = b / (3 * a) + (y[:, None] ** 2 + y**2) / (2 * a * b) - (summed + apart) / (2 * a)
     cosines = [np.cos(math.pi * (x[:, None] + sign * x) / a) for sign in (1, -1)]
     for bounce in range(3):  # Each further round trip between the ends is e^(-2πb/a) weaker.
         for path in (apart, 2 * b - apart, summed, 2 * b - summed):
