@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from stackemc.core.units import FloatArray
 
-LIMIT_MB = 50
+LIMIT_MB = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +27,17 @@ class Trace:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     """What was assumed or left out in reading it."""
+
+
+def trace_document(trace: Trace) -> dict[str, Any]:
+    """What `stackemc trace` writes as JSON."""
+    return {
+        "unit": trace.unit,
+        "name": trace.name,
+        "instrument": trace.instrument,
+        "rbw_hz": trace.rbw_hz,
+        "simulated": trace.simulated,
+        "warnings": trace.notes,
+        "frequencies_hz": trace.frequencies_hz,
+        "levels": trace.levels,
+    }

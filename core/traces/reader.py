@@ -1,18 +1,109 @@
-"""Reads any saved trace by its content."""
+"""Reads any saved trace, by its content and never by its name."""
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import replace
 
-from stackemc.core.files import PathLike, read_text
-from stackemc.core.traces.model import LIMIT_MB, Trace
+from stackemc.core.errors import StackemcError
+from stackemc.core.files import PathLike
+from stackemc.core.measure.capture_file import Capture, is_capture, parse_capture
+from stackemc.core.traces import words
+from stackemc.core.traces.blocks import find_blocks
+from stackemc.core.traces.cells import read_saved_text, split_rows
+from stackemc.core.traces.model import Trace
+from stackemc.core.traces.table import block_traces
 from stackemc.core.traces.touchstone import is_touchstone, parse_touchstone
+
+LIMIT_TABLES = 100
+_LISTED = 8
+
+
+def read_trace(path: PathLike, trace: int | str | None = None, *, frequency_unit: str | None = None) -> Trace:
+    """A file's first trace, or the one with this number (from 1) or name.
+
+    `frequency_unit` is Hz, kHz, MHz or GHz, and counts only where the file names none.
+    """
+    return choose(read_traces(path, frequency_unit=frequency_unit), trace, path)
 
 
 def read_traces(path: PathLike, *, frequency_unit: str | None = None) -> list[Trace]:
-    """Every trace of a file."""
-    text = read_text(path, limit_mb=LIMIT_MB)
+    """Every trace of a file that is not blank; there is at least one."""
+    return parse_traces(read_saved_text(path), path, frequency_unit)
+
+
+def parse_traces(text: str, path: PathLike, frequency_unit: str | None = None) -> list[Trace]:
+    """The traces in a file's text."""
+    if is_capture(text):
+        return _capture_traces(parse_capture(text, path), path)
     if is_touchstone(text):
         return parse_touchstone(text, path).traces
-    table = np.array([line.split(",") for line in text.split("\n") if line[:1].isdigit()], dtype=float)
-    return [Trace(table[:, 0] * 1e6, table[:, 1], None)]
+    fallback = frequency_unit and words.bare_unit(frequency_unit)
+    if frequency_unit is not None and fallback not in words.HERTZ:
+        raise StackemcError(f"{frequency_unit!r} is no unit of frequency", "Use Hz, kHz, MHz or GHz.")
+    try:
+        return _table_traces(text, path, fallback)
+    except StackemcError as error:
+        error.path = str(path)
+        raise
+
+
+def choose(traces: Sequence[Trace], wanted: int | str | None, path: PathLike) -> Trace:
+    """By number from 1, by name, or by a part of the name that only one has."""
+    if wanted is None:
+        return traces[0]
+    key = str(wanted).strip().lower()
+    exact = [trace for k, trace in enumerate(traces, 1) if key in (str(k), trace.name.lower())]
+    partial = [trace for trace in traces if key in trace.name.lower() and not key.isdigit()]
+    if not exact and len(partial) != 1:
+        raise StackemcError(f"no one trace is called {wanted!r}", f"It holds {listing(traces)}.", path=path)
+    return (exact or partial)[0]
+
+
+def listing(traces: Sequence[Trace]) -> str:
+    """As in "1 (S11), 2 (S21)"."""
+    names = [f"{k} ({trace.name[:40]})" if trace.name else str(k) for k, trace in enumerate(traces, 1)]
+    return ", ".join(names if len(names) <= _LISTED else [*names[: _LISTED - 1], f"… {len(names)}"])
+
+
+def _table_traces(text: str, path: PathLike, frequency_unit: str | None) -> list[Trace]:
+    rows, separator = split_rows(text, path)
+    blocks = find_blocks(rows)
+    if not blocks:
+        raise StackemcError(
+            "no table of two or more frequencies and levels was found" if rows else "the file is empty",
+            "Save the trace from the analyzer as CSV, ASCII or Touchstone.",
+        )
+    traces, notes = block_traces(blocks[0], separator, frequency_unit), []
+    for block in blocks[1:LIMIT_TABLES]:
+        try:
+            traces += block_traces(block, separator, frequency_unit)
+        except StackemcError as error:
+            notes.append(f"The further table at line {block.rows[0].line} is left out: {error.cause}.")
+    if len(blocks) > LIMIT_TABLES:
+        notes = [f"Only the first {LIMIT_TABLES} of its tables are read."]
+    return [replace(trace, notes=(*trace.notes, *notes[:3])) for trace in traces]
+
+
+def _capture_traces(capture: Capture, path: PathLike) -> list[Trace]:
+    if not len(capture.sweep):
+        raise StackemcError("the capture was interrupted before its sweep", "Capture again.", path=path)
+    rbw = capture.settings.get("rbw_hz")
+    notes = list(capture.warnings)
+    if not capture.complete:
+        notes.append("The capture was interrupted, and holds only the segments that were finished.")
+    steps = {"sweep": capture.sweep, "through": capture.through, "noise floor": capture.noise_floor}
+    return [
+        Trace(
+            step.frequencies_hz,
+            step.levels_dbm,
+            "dBm",
+            name,
+            instrument=capture.instrument.model or capture.instrument.identity,
+            rbw_hz=rbw if isinstance(rbw, float) else None,
+            simulated=capture.simulated,
+            notes=tuple(notes),
+        )
+        for name, step in steps.items()
+        if step
+    ]

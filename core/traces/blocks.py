@@ -1,0 +1,83 @@
+"""Finds the tables of numbers among a file's lines."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from stackemc.core.traces.cells import Row
+from stackemc.core.traces.numbers import is_number, split_number, to_float
+from stackemc.core.traces.words import level_unit, names_frequency
+
+_MARKERS = 20
+"""A table of up to this many rows, beside one that is ten times as long, is a list of markers or peaks."""
+_HEADER_LINES = 300
+
+
+@dataclass
+class Block:
+    """Rows of numbers, with the lines of text since the table before."""
+
+    above: list[Row]
+    rows: list[Row]
+    skipped: list[int] = field(default_factory=list)
+    """The lines of text in among the rows."""
+    header: list[Row] = field(default_factory=list)
+    """The text that may describe it: the top of the file, and `above`."""
+    below: Row | None = None
+
+
+def find_blocks(rows: Sequence[Row]) -> list[Block]:
+    """The tables that may hold traces, in the file's order."""
+    blocks: list[Block] = []
+    text: list[Row] = []
+    for is_data, group in groupby(zip(_data_flags(rows), rows), key=lambda item: item[0]):
+        run = [row for _, row in group]
+        if not is_data:
+            text = run
+            if blocks:
+                blocks[-1].below = run[0]
+        elif blocks and _continues(blocks[-1], text, run):
+            blocks[-1].rows += run
+            blocks[-1].skipped += [row.line for row in text if not row.cells[0].startswith(("#", "!", "%"))]
+            blocks[-1].below = None
+        else:
+            blocks.append(Block(text, run))
+    return _with_headers(blocks)
+
+
+def _data_flags(rows: Sequence[Row]) -> list[bool]:
+    """A frequency with text for its level is a damaged row, if the row next to it is data of its shape."""
+    clean = [row.is_data for row in rows]
+    flags = clean.copy()
+    for k, row in enumerate(rows):
+        if not clean[k] and is_number(row.cells[0]):
+            beside = (n for n in (k - 1, k + 1) if 0 <= n < len(rows))
+            flags[k] = any(clean[n] and len(rows[n].cells) == len(row.cells) for n in beside)
+    return flags
+
+
+def _continues(block: Block, text: list[Row], run: list[Row]) -> bool:
+    """Whether `run` carries on up the same axis, after a remark, a damaged row or repeated titles."""
+    before, after = (split_number(row.cells[0]) for row in (block.rows[-1], run[0]))
+    if not (before and after and 0 <= to_float(before[0]) < to_float(after[0])):
+        return False
+    seen = [row.cells for row in block.above[-_HEADER_LINES:]]
+    new = [cell for row in text if row.cells not in seen and row.cells[0][:1] != "#" for cell in row.cells]
+    titled = any(names_frequency(cell) or "trace" in cell.lower() for cell in new)
+    other_unit = len(text) > 1 and any(map(level_unit, new))
+    return len(block.rows[0].cells) > 1 and len(text) < _MARKERS and not titled and not other_unit
+
+
+def _with_headers(blocks: list[Block]) -> list[Block]:
+    longest = max((len(block.rows) for block in blocks), default=0)
+    kept: list[Block] = []
+    pending: list[Row] = []
+    for block in blocks:
+        pending += block.above
+        if len(block.rows) > 1 and (len(block.rows) > _MARKERS or 10 * len(block.rows) > longest):
+            block.header = [*(kept[0].header if kept else []), *pending[-_HEADER_LINES:]]
+            kept.append(block)
+            pending = []
+    return kept

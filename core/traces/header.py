@@ -1,0 +1,126 @@
+"""What the text above a table says: the analyzer's settings, and the titles of the columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from stackemc.core.traces.cells import Row
+from stackemc.core.traces.numbers import is_number, split_number, to_float
+from stackemc.core.traces.words import (
+    HERTZ,
+    bare_unit,
+    frequency_unit,
+    level_unit,
+    names_frequency,
+    patterns,
+    word,
+)
+
+_TITLE_LINES = 5
+"""How far above the data the titles may stand."""
+_KEY_CHARACTERS = 400
+
+
+@dataclass(frozen=True)
+class Header:
+    """The lines of text before a table. Of a setting that is given twice, the nearer one counts."""
+
+    rows: Sequence[Row]
+
+    def _values(self, fact: str) -> list[list[str]]:
+        """For each line that states `fact`, nearest first: the cells after its key, or else before it."""
+        values = []
+        for row in reversed(self.rows):
+            text = row.text[:_KEY_CHARACTERS]
+            found = patterns("facts")[fact].search(text)
+            if found:
+                after, before = text[found.end() :].split("\t"), text[: found.start()].split("\t")[::-1]
+                cells = [[cell.strip(" :=()!#") for cell in side] for side in (after, before)]
+                values.append(list(filter(None, cells[0])) or list(filter(None, cells[1])))
+        return [cells for cells in values if cells]
+
+    def _first(self, fact: str) -> str:
+        return next((cells[0] for cells in self._values(fact)), "")
+
+    def number(self, fact: str) -> float | None:
+        """A setting's value; in Hz if the line gives a unit of frequency."""
+        for first, *rest in self._values(fact):
+            number = split_number(first)
+            if number:
+                unit = number[1] or bare_unit(rest[0] if rest else "")
+                return to_float(number[0]) * HERTZ.get(unit or "", 1.0)
+        return None
+
+    @property
+    def frequency_unit(self) -> str | None:
+        """The unit of the x axis as the file spells it, if that is not one of frequency."""
+        stated = self._first("frequency_unit")
+        return frequency_unit(stated) or stated or None
+
+    @property
+    def level_unit(self) -> str | None:
+        """A correction file names the unit that it leads to: a field's, if it is an antenna factor."""
+        units = (
+            level_unit(" ".join(cells[:2])) or level_unit(cells[0]) for cells in self._values("level_unit")
+        )
+        stated = next(filter(None, units), None)
+        return stated or ("dB/m" if level_unit(self._first("antenna_unit")) == "dBuV/m" else None)
+
+    @property
+    def instrument(self) -> str:
+        """The analyzer's model, or "" if the file does not say."""
+        models = (word("model").search(row.text) for row in self.rows[:4])
+        stated = [cells[0] for cells in self._values("instrument")]
+        return stated[-1] if stated else next((model[0] for model in models if model), "")
+
+    @property
+    def trace_names(self) -> list[str]:
+        """Of the level columns, where a setting gives them."""
+        return next(iter(self._values("names")), [])
+
+    @property
+    def simulated(self) -> bool:
+        """Whether a line labels the data as simulated."""
+        return any(
+            re.search(r"(?<!not )\bsimulated\b(?!\W*(no|false))", row.text.lower()) for row in self.rows
+        )
+
+
+def column_titles(above: Sequence[Row], width: int) -> list[str]:
+    """Each column's title, joined from the lines that carry a part of it; `above` ends at the data."""
+    rows = [row for row in above[-_TITLE_LINES:] if _may_be_titles(row)]
+    named = [k for k, row in enumerate(rows) if any(map(names_frequency, row.cells)) or _is_loose(row)]
+    if not named:
+        plain = rows and rows[-1] is above[-1] and len(rows[-1].cells) >= width
+        return _joined(rows[-1:] if plain else [])
+    first = named[-1]
+    only_units = all(bare_unit(cell) for cell in rows[first].cells if cell)
+    if first and only_units and rows[first - 1].line >= rows[first].line - 2:
+        first -= 1
+    return _joined([rows[first], *(row for row in rows[first + 1 :] if len(row.cells) > 1 or only_units)])
+
+
+def _is_loose(row: Row) -> bool:
+    """Titles in one cell, as in "# MHz dBm" over a table with commas."""
+    return len(row.cells) == 1 and frequency_unit(row.text) is not None
+
+
+def _may_be_titles(row: Row) -> bool:
+    facts = (patterns("facts")[fact] for fact in ("frequency_unit", "level_unit", "antenna_unit", "names"))
+    if any(fact.search(" ".join(row.cells[:3])) for fact in facts):
+        return False
+    if word("frequency").match(row.cells[0]) and frequency_unit(row.cells[0]):
+        return True
+    return not any(is_number(cell) or word("date").fullmatch(cell) for cell in row.cells)
+
+
+def _joined(rows: Sequence[Row]) -> list[str]:
+    """A title that spans several columns stands over the first of them only."""
+    titles, spanning = [], ""
+    for top, *below in zip_longest(*(row.cells for row in rows), fillvalue=""):
+        spanning = top or (spanning if any(below) and not names_frequency(spanning) else "")
+        titles.append(" ".join(filter(None, [spanning, *below])).lstrip("#!% "))
+    return titles

@@ -1,0 +1,54 @@
+"""Numbers as every locale writes them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from stackemc.core.traces.words import bare_unit
+
+_NUMBER = re.compile(
+    r"([+-]?(?:\d{1,3}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?|\d+[.,]?\d*|[.,]\d+)"
+    r"(?:[eE][+-]?\d+)?) *([^\d\s.,].{0,8})?"
+)
+_EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
+_TINYSA_TEN = re.compile(r"-:\.0+e\+01")
+
+
+def split_number(cell: str) -> tuple[str, str | None] | None:
+    """The digits of a cell and the unit after them; None if it is no number."""
+    found = _NUMBER.fullmatch(cell)
+    if found is None:
+        return ("-100", None) if _TINYSA_TEN.fullmatch(cell) else None
+    if found[3] is None:
+        return found[1], None
+    unit = bare_unit(found[3])
+    return (found[1], unit) if unit else None
+
+
+def is_number(cell: str) -> bool:
+    """With or without a unit after it."""
+    return split_number(cell) is not None
+
+
+def is_ambiguous(digits: str) -> bool:
+    """Whether its mark may be a decimal one or group thousands, as in 1,250."""
+    return _EITHER.fullmatch(digits) is not None
+
+
+def _own_mark(digits: str) -> str | None:
+    last = digits[max(digits.rfind("."), digits.rfind(","))]
+    if last not in ".," or is_ambiguous(digits):
+        return None
+    return last if digits.count(last) == 1 else ".,".replace(last, "")
+
+
+def decimal_mark(numbers: Iterable[str]) -> str | None:
+    """The point or the comma, from the first number that settles it."""
+    return next(filter(None, map(_own_mark, numbers)), None)
+
+
+def to_float(digits: str, mark: str | None = None) -> float:
+    """`mark` decides a number that is ambiguous by itself; without one, its mark is a decimal one."""
+    mark = _own_mark(digits) or mark or ("," if "," in digits else ".")
+    return float(re.sub(r"[.,' ]", lambda found: "." if found[0] == mark else "", digits))

@@ -1,0 +1,57 @@
+"""Recognises units and key words, from `vocabulary.toml`."""
+
+from __future__ import annotations
+
+import re
+from functools import cache, lru_cache
+
+from stackemc.core.schema import load_table
+
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+
+_FREQUENCY_UNIT = re.compile(r"(?<![\d/kmg])(?<!\d )([kmg]?)hz(?![a-z])", re.IGNORECASE)
+_SHAPES = {
+    "level_units": "(?:{})(?![a-z])",
+    "linear_units": r"(?:^|[(\[:]|/ )\s*(?:{})[\s)\]]*$",
+    "facts": "{}",
+    "words": "{}",
+}
+
+
+@cache
+def patterns(table: str) -> dict[str, re.Pattern[str]]:
+    """One table of the vocabulary, compiled."""
+    entries = load_table("stackemc.core.traces", "vocabulary.toml")[table]
+    return {name: re.compile(_SHAPES[table].format(text), re.IGNORECASE) for name, text in entries.items()}
+
+
+def word(name: str) -> re.Pattern[str]:
+    """One of the vocabulary's `words`."""
+    return patterns("words")[name]
+
+
+def frequency_unit(text: str) -> str | None:
+    """The key of `HERTZ` that a title names. A quantity, as in "RBW 120 kHz", names none."""
+    found = _FREQUENCY_UNIT.search(text)
+    return found and next(unit for unit in HERTZ if unit.lower() == found[0].lower())
+
+
+def level_unit(text: str) -> str | None:
+    """The unit of level that a title names, in our own spelling."""
+    units = {**patterns("level_units"), **patterns("linear_units")}
+    return next((unit for unit, pattern in units.items() if pattern.search(text)), None)
+
+
+@lru_cache(maxsize=256)
+def bare_unit(cell: str) -> str | None:
+    """The unit, of frequency or of level, that is all a cell holds."""
+    text = cell.strip("()[] ")
+    if _FREQUENCY_UNIT.fullmatch(text):
+        return frequency_unit(text)
+    unit = level_unit(text)
+    return unit if unit and len(text) <= len(unit) + 3 and " " not in text else None
+
+
+def names_frequency(title: str) -> bool:
+    """Whether it is the title of a column of frequencies."""
+    return bool(word("frequency").search(title) or frequency_unit(title)) and level_unit(title) is None

@@ -1,0 +1,193 @@
+import csv
+import io
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stackemc.core.errors import StackemcError
+from stackemc.core.measure.capture_file import Capture, Spectrum, write_capture
+from stackemc.core.traces.reader import parse_traces, read_trace, read_traces
+from support import shared_file
+from support.traces import HERTZ, LAYOUTS, LEVELS
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        path = tmp_path / "TRACE.bin"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+def with_dialect(text, **dialect):
+    separator = ";" if ";" in text else ","
+    buffer = io.StringIO()
+    csv.writer(buffer, **dialect).writerows(
+        csv.reader(text.replace("\0", "").splitlines(), delimiter=separator)
+    )
+    return buffer.getvalue()
+
+
+RESAVED = {
+    "as it is": str.encode,
+    "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 with no mark": lambda text: text.lstrip("\ufeff").encode("utf-16-le"),
+    "bare CR": lambda text: text.replace("\n", "\r").encode("utf-8-sig"),
+    "lower case": lambda text: text.lower().encode(),
+    "title and empty rows": lambda text: ("Board 7, lid on\n\n" + text.replace("\n", "\n\n")).encode(),
+    "padded": lambda text: text.replace("\n", ",,,\n").encode(),
+}
+
+
+@pytest.mark.parametrize("how", RESAVED)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_points(saved, layout, how):
+    text, unit = LAYOUTS[layout]
+    trace = read_trace(saved(RESAVED[how](text)))
+    assert (list(trace.frequencies_hz), list(trace.levels), trace.unit) == (HERTZ, LEVELS, unit)
+
+
+def real_files():
+    return json.loads(shared_file("traces", "index.json").read_text())
+
+
+def test_real_files_match_their_index():
+    for entry in real_files():
+        trace, expected = read_trace(shared_file("traces", entry["file"])), entry["expected"]
+        peak = np.argmax(trace.levels)
+        found = {
+            "points": len(trace.levels),
+            "first_hz": trace.frequencies_hz[0],
+            "last_hz": trace.frequencies_hz[-1],
+            "unit": trace.unit,
+            "peak_hz": trace.frequencies_hz[peak],
+            "peak_level": pytest.approx(trace.levels[peak], abs=1e-6),
+        }
+        assert found == expected, entry["file"]
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: with_dialect(text, delimiter=";").replace(".", ",").encode("cp1252"),
+        lambda text: with_dialect(text, delimiter="\t").encode("utf-16"),
+        lambda text: with_dialect(text, quoting=csv.QUOTE_ALL).encode(),
+    ],
+    ids=["German", "Unicode text", "quoted"],
+)
+def test_real_files_survive_a_spreadsheet(saved, resave):
+    for entry in real_files():
+        path = shared_file("traces", entry["file"])
+        before, after = read_trace(path), read_trace(saved(resave(path.read_text(encoding="latin-1"))))
+        assert after.unit == before.unit, entry["file"]
+        assert list(after.frequencies_hz) == list(before.frequencies_hz)
+        assert list(after.levels) == list(before.levels)
+
+
+@pytest.mark.parametrize("micro", [b"\xb5", "µ".encode(), "μ".encode(), "Âµ".encode(), b"?", b"u", b"\xe6"])
+def test_microvolts_in_any_code_page(saved, micro):
+    assert read_trace(saved(b"Hz;dB" + micro + b"V\n1e8;1\n2e8;2\n")).unit == "dBuV"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("Frequency,Level\n", "no table"),
+        (b"PK\x03\x04 rest", "Save the sheet as CSV"),
+        (bytes(range(256)) * 4, "binary"),
+        ("30,12.5\n1000,24.5\n", "--frequency-unit"),
+        ("f,AF\n30000,12.5\n1000000,24.5\n", "names no unit"),
+        ("f (MHz),AF\n290,13,5\n300,14,25\n", "line 2.*comma may part columns"),
+        ("100000000,-61,25\n200000000,-7,5\n", "comma may part columns"),
+        ("f (MHz),AF\n900,13.5\n1,000,14.5\n", "line 3.*comma may part columns"),
+        ("f (MHz);AF\n1,000;13\n2,000;14\n", "mark thousands"),
+        ("Hz,dBm\n1e8,-1\n2e8,about -2\n3e8,-3\n", "line 3.*not a number"),
+        ("Hz;dBm\n1e8;-8.698.715.973\n2e8;-8.698.635.864\n", "dropped the decimal mark"),
+        ("Hz,dBm\n" + "4.00E+08,-1\n" * 5 + "4.01E+08,-2\n" * 5, "rounded"),
+        ("MHz,dBm\n1e8,-1\n2e8,-2\n", "cannot be the frequency"),
+        ("MHz,dBm\n100,-1\n300,-2\n200,-3\n", "line 4.*falls"),
+        ("x-Unit;s;\ny-Unit;dBm;\n0;-1\n0.1;-2\n", "span is not zero"),
+        ("Time (s),dBm\n0,-1\n0.1,-2\n", "span is not zero"),
+        ("Number of Points,601\nDATA\n1e8,-1\n2e8,-2\n3e8,-", "cut short.*601"),
+        ("! FREQ UNIT Hz\nBEGIN\n1e8,-1\n2e8,-2\n", "no END"),
+        ("-61.2\n-60.1\n", "no column of frequencies"),
+        ("Frequency (MHz)\n100\n200\n", "no column of levels"),
+        ("1e8,-1,dBm\n2e8,105,dBuV\n", "line 2.*unit changes"),
+        ("1," * 60_000 + "1", "limit"),
+    ],
+)
+def test_what_is_ambiguous_or_damaged_is_refused_by_name(saved, content, message):
+    with pytest.raises(StackemcError, match=f"TRACE.bin.*{message}"):
+        read_trace(saved(content))
+
+
+def test_the_option_gives_a_missing_frequency_unit_and_never_overrides_the_file(saved):
+    assert read_trace(saved("30,1.5\n90,2.5\n"), frequency_unit="mhz").frequencies_hz[0] == 30e6
+    assert read_trace(saved("kHz,dB\n30,1.5\n90,2.5\n"), frequency_unit="MHz").frequencies_hz[0] == 30e3
+    with pytest.raises(StackemcError, match="no unit of frequency"):
+        read_trace(saved("30,1.5\n90,2.5\n"), frequency_unit="dBm")
+
+
+def test_a_reference_level_does_not_give_the_unit(saved):
+    assert read_trace(saved("Ref Level,0,dBm\n1e8,-1\n2e8,-2\n")).unit is None
+
+
+def test_gaps_are_reported(saved):
+    trace = read_trace(
+        saved("Hz,dBm\n1e8,-1\n2e8,#VALUE!\n3e8,\noops,-4\n5e8,-5\n,-6\n7e8,9.91e37\n8e8,-8\n")
+    )
+    np.testing.assert_array_equal(trace.frequencies_hz, [1e8, 2e8, 5e8, 7e8, 8e8])
+    np.testing.assert_array_equal(trace.levels, [-1, np.nan, -5, np.nan, -8])
+    assert [note.split(": ")[1] for note in trace.notes] == [
+        "not a row of numbers.",
+        "no frequency.",
+        "no level.",
+        "no valid level.",
+    ]
+
+
+def test_a_list_of_markers_is_not_the_trace(saved):
+    sweep = "".join(f"{k}e7,-{k}\n" for k in range(1, 40))
+    assert len(read_trace(saved(f"Markers\n1e7,-1\n2e7,-2\nFreq,Level\n{sweep}")).levels) == 39
+
+
+def test_a_trace_is_chosen_by_number_or_name(saved):
+    path = saved(LAYOUTS["antenna at two distances"][0])
+    assert read_trace(path, 2).levels[0] == read_trace(path, "10M").levels[0] == LEVELS[0] - 3
+    assert read_trace(path, 2).unit == "dB/m"
+    with pytest.raises(StackemcError, match=r"1 \(Antenna Factor \[dB/m\] 3m\), 2"):
+        read_trace(path, "antenna")
+
+
+def test_a_capture_keeps_its_label_and_its_steps(tmp_path):
+    sweep = Spectrum(np.array(HERTZ), np.array(LEVELS))
+    write_capture(
+        Capture("tracking", sweep, noise_floor=sweep, simulated=True, complete=False), tmp_path / "c"
+    )
+    first, second = read_traces(tmp_path / "c")
+    assert (list(first.levels), first.unit, first.simulated, second.name) == (
+        LEVELS,
+        "dBm",
+        True,
+        "noise floor",
+    )
+    assert "interrupted" in first.notes[0]
+
+
+@given(st.sampled_from(list(LAYOUTS.values())), st.data())
+def test_damage_gives_a_trace_or_a_message(layout, data):
+    text = layout[0].replace("\0", "")
+    start = data.draw(st.integers(0, len(text)))
+    damaged = text[:start] + data.draw(st.text('0189.,;-e" \n#', max_size=4)) + text[start + 3 :]
+    try:
+        traces = parse_traces(damaged, "damaged.csv")
+    except StackemcError as error:
+        assert error.path == "damaged.csv" and error.remedy
+    else:
+        assert (np.diff(traces[0].frequencies_hz) >= 0).all()
