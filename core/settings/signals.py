@@ -4,25 +4,29 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Optional
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from stackemc.core.schema import AnyCase, NonNegative, Positive, Schema
+
+Part = Annotated[NonNegative, Field(le=1e12)]
+"""The value of a resistor or a capacitor."""
 
 
 class SignalRule(Schema):
     """One `[[signal]]` table."""
 
-    net: str = Field(min_length=1)
+    net: str = Field(min_length=1, max_length=1000)
     kind: Annotated[Literal["clock", "data", "static"], AnyCase]
     frequency_mhz: Optional[Annotated[Positive, Field(le=100_000)]] = None
     amplitude_v: Optional[Annotated[Positive, Field(le=1000)]] = None
-    rise_ns: Optional[Positive] = None
-    source_ohm: Optional[NonNegative] = None
-    load_ohm: Optional[NonNegative] = None
-    load_pf: Optional[NonNegative] = None
+    rise_ns: Optional[Annotated[Positive, Field(le=1e9)]] = None
+    source_ohm: Optional[Part] = None
+    load_ohm: Optional[Part] = None
+    load_pf: Optional[Part] = None
     clock: str = ""
     pair: Optional[str] = None
-    skew_ns: Optional[NonNegative] = None
+    """The other half's net; "" for none, and None to go by the names."""
+    skew_ns: Optional[Annotated[NonNegative, Field(le=1e9)]] = None
 
     @model_validator(mode="after")
     def _has_frequency(self) -> SignalRule:
@@ -30,8 +34,23 @@ class SignalRule(Schema):
             raise ValueError(f'kind = "{self.kind}" needs frequency_mhz')
         return self
 
+    @model_validator(mode="after")
+    def _is_physical(self) -> SignalRule:
+        if self.load_pf is not None and self.load_pf < 1e-3 and self.load_ohm is None:
+            raise ValueError("load_pf is in picofarads and needs to be above zero, unless load_ohm is given")
+        if self.rise_ns is not None and self.rise_ns < 1e-3:
+            raise ValueError("rise_ns is in nanoseconds and needs to be 0.001 or more")
+        return self
+
 
 class SignalSettings(Schema):
     """The declared signals."""
 
-    signal: tuple[SignalRule, ...] = ()
+    signal: Annotated[tuple[SignalRule, ...], Field(max_length=5000)] = ()
+
+    @field_validator("signal", mode="before")
+    @classmethod
+    def _is_list(cls, tables: object) -> object:
+        if isinstance(tables, dict):
+            raise ValueError("write [[signal]], with two brackets on each side")
+        return tables

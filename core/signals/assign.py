@@ -1,13 +1,24 @@
-"""Which signal each net carries."""
+"""Which signal each net carries: as declared, else as its names suggest, else unknown."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from stackemc.core.board.model import Board
 from stackemc.core.settings import Settings
+from stackemc.core.settings.signals import SignalRule
+from stackemc.core.signals.declared import choose_rules, declared_signal, named_partner, omitted_values
+from stackemc.core.signals.globs import NetIndex
+from stackemc.core.signals.infer import infer_signal
 from stackemc.core.signals.model import Signal
+from stackemc.core.signals.pairs import Half, find_pairs
+from stackemc.core.stack.model import Stack
+
+SKEW_SHARE = 0.05
+"""A pair's skew as a share of its rise time, unless it is declared."""
+_NETS_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -19,14 +30,120 @@ class Assignment:
     warnings: tuple[str, ...] = ()
 
 
+def signal_nets(board: Board, stack: Stack) -> list[tuple[str, str]]:
+    """The stack's signal nets for `assign_signals`, with the function of every pad that they reach."""
+    own = [(pin.net, pin.function) for pin in stack.pins if pin.role == "signal"]
+    nets = {net for net, _ in own}
+    return own + [(pad.net, pad.function) for pad in board.pads if pad.net in nets and pad.function]
+
+
 def assign_signals(nets: Iterable[tuple[str, str]], settings: Settings) -> Assignment:
-    """Signals for `nets`, each given as its name and the function of a pin on it ("" if none)."""
+    """Signals for `nets`, each given as its name and the function of a pin on it ("" if none).
+
+    A net may come several times, once for each of its pins.
+    """
+    functions: dict[str, list[str]] = defaultdict(list)
+    for net, function in nets:
+        functions[net] += [function] if function else []
+    rules = choose_rules(functions, settings.signal)
+    halves, warnings = _pairs(list(functions), rules)
     signals = {}
-    for net, _ in nets:
-        for rule in settings.signal:
-            if fnmatchcase(net.lower(), rule.net.lower()):
-                given = rule.model_dump(exclude_none=True, exclude={"net"})
-                if "load_ohm" in given:
-                    given.setdefault("load_pf", 0.0)
-                signals[net] = Signal(origin="declared", **given)
-    return Assignment(signals)
+    for net in functions:
+        half = halves.get(net)
+        signal = _paired(net, half, rules, functions) if half else _single(net, rules, functions)
+        if signal:
+            signals[net] = signal
+    assumptions = (*_defaults(rules, signals), *_guesses(signals), *_skews(rules, signals))
+    return Assignment(signals, assumptions, tuple(warnings))
+
+
+def _pairs(nets: Sequence[str], rules: Mapping[str, SignalRule]) -> tuple[dict[str, Half], list[str]]:
+    """The pairs that the rules name, then those that the names show; and a warning for each that fails."""
+    index = NetIndex(nets)
+    by_name = find_pairs(nets)
+    halves: dict[str, Half] = {}
+    warnings = []
+    for net, rule in rules.items():
+        if not rule.pair or net in halves or net in index.named(rule.pair):
+            continue
+        partner = named_partner(net, rule, index)
+        if net in by_name and by_name[net].partner in index.matching(rule.pair):
+            partner = by_name[net].partner
+        if partner and partner not in halves and _alike(rule, rules.get(partner)):
+            halves[net], halves[partner] = Half(partner, net), Half(net, net)
+        elif net not in index.matching(rule.pair):
+            warnings.append(
+                f'{net} is taken as single-ended: pair = "{rule.pair}" should name one other net on the'
+                " connectors, of the same kind and frequency, that is in no other pair."
+            )
+    for net, half in by_name.items():
+        both = (rules.get(net), rules.get(half.partner))
+        is_free = not {net, half.partner} & halves.keys()
+        if is_free and _alike(*both) and all(rule is None or rule.pair is None for rule in both):
+            halves[net], halves[half.partner] = half, by_name[half.partner]
+    return halves, warnings
+
+
+def _alike(one: SignalRule | None, other: SignalRule | None) -> bool:
+    return not (one and other) or (one.kind, one.frequency_mhz) == (other.kind, other.frequency_mhz)
+
+
+def _single(net: str, rules: Mapping[str, SignalRule], functions: Mapping[str, list[str]]) -> Signal | None:
+    return declared_signal(rules[net], False) if net in rules else infer_signal(net, functions[net])
+
+
+def _paired(
+    net: str, half: Half, rules: Mapping[str, SignalRule], functions: Mapping[str, list[str]]
+) -> Signal | None:
+    """A half with no rule of its own follows its partner's, as a guess unless that rule names it."""
+    rule = rules.get(net) or rules.get(half.partner)
+    if rule is None:
+        signal = infer_signal(half.stem, functions[net] + functions[half.partner], paired=True)
+    else:
+        signal = declared_signal(rule, rule.kind != "static")
+        if net not in rules and not rule.pair:
+            signal = replace(signal, origin="inferred", reason=f"the other half of {half.partner}")
+    if signal is None or signal.kind == "static":
+        return signal
+    skew = _declared_skew(net, half.partner, rules)
+    return replace(signal, pair=half.partner, skew_ns=SKEW_SHARE * signal.rise_ns if skew is None else skew)
+
+
+def _declared_skew(net: str, partner: str, rules: Mapping[str, SignalRule]) -> float | None:
+    skews = (rules[half].skew_ns for half in (net, partner) if half in rules)
+    return max((skew for skew in skews if skew is not None), default=None)
+
+
+def _defaults(rules: Mapping[str, SignalRule], signals: Mapping[str, Signal]) -> Iterator[str]:
+    globs: dict[str, list[str]] = defaultdict(list)
+    for net, rule in rules.items():
+        omitted = omitted_values(rule, bool(signals[net].pair))
+        if omitted and rule.kind != "static":
+            globs[", ".join(f"{key} = {value:g}" for key, value in omitted.items())].append(f'"{rule.net}"')
+    for values, names in globs.items():
+        yield f"Left out of the [[signal]] for {_some(names)}, and assumed: {values}."
+
+
+def _guesses(signals: Mapping[str, Signal]) -> Iterator[str]:
+    nets: dict[str, list[str]] = defaultdict(list)
+    for net, signal in signals.items():
+        if signal.origin == "inferred":
+            levels = f"{signal.description}, {signal.amplitude_v:g} V, {signal.rise_ns:g} ns edges"
+            nets["static or slow" if signal.kind == "static" else levels].append(net)
+    for guess, names in nets.items():
+        yield f"Guessed from names, until a [[signal]] says otherwise: {guess}, on {_some(names)}."
+
+
+def _skews(rules: Mapping[str, SignalRule], signals: Mapping[str, Signal]) -> Iterator[str]:
+    nets = [net for net, it in signals.items() if it.pair and _declared_skew(net, it.pair, rules) is None]
+    if nets:
+        yield (
+            f"Taken as differential pairs (pair), with a skew of {SKEW_SHARE * 100:g} % of the rise time"
+            f" (skew_ns): {_some(nets)}."
+        )
+
+
+def _some(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    rest = len(distinct) - _NETS_LISTED
+    return ", ".join(distinct[:_NETS_LISTED]) + (f" and {rest} more" if rest > 0 else "")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from stackemc.core.models.sweep import Load
 from stackemc.core.units import PF
@@ -18,7 +19,7 @@ class Signal:
     frequency_mhz: float = 0.0
     """For data, the bit rate in Mbit/s."""
     amplitude_v: float = 3.3
-    """Peak to peak, on this one pin."""
+    """Peak to peak, of this one pin's driver with no load."""
     rise_ns: float = 1.0
     """From 10 to 90 %."""
     source_ohm: float = 25.0
@@ -48,3 +49,9 @@ class Signal:
 
 PLAIN_LOGIC = Signal("static", "inferred")
 """Stands in for the levels, edges and load of a pin whose signal is unknown."""
+
+
+def signal_from(values: Mapping[str, Any], origin: Literal["declared", "inferred"]) -> Signal:
+    """A signal from the keys of a `[[signal]]` table. A resistance given alone is the whole load."""
+    alone: dict[str, Any] = {"load_pf": 0.0} if "load_ohm" in values else {}
+    return Signal(origin=origin, **{**alone, **values})

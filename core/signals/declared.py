@@ -1,0 +1,78 @@
+"""The signals that the settings declare."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from stackemc.core.settings.signals import SignalRule
+from stackemc.core.signals.globs import NetIndex, literal_length
+from stackemc.core.signals.infer import typical_signals
+from stackemc.core.signals.model import PLAIN_LOGIC, Signal, signal_from
+from stackemc.core.signals.names import split_path
+from stackemc.core.stack.model import Pin
+
+_DRIVER_KEYS = ("amplitude_v", "rise_ns", "source_ohm")
+
+
+def choose_rules(nets: Collection[str], rules: Sequence[SignalRule]) -> dict[str, SignalRule]:
+    """Each net's rule: a name goes before a glob, then the one that spells out more, then the later."""
+    index = NetIndex(nets)
+    best: dict[str, tuple[bool, int, int]] = {}
+    for place, rule in enumerate(rules):
+        named = index.named(rule.net)
+        for net in index.matching(rule.net):
+            claim = (net in named, literal_length(rule.net), place)
+            best[net] = max(claim, best.get(net, claim))
+    return {net: rules[best[net][2]] for net in nets if net in best}
+
+
+def named_partner(net: str, rule: SignalRule, index: NetIndex) -> str | None:
+    """The one net that the rule's `pair` means; among several, that on the net's own sheet."""
+    found = index.matching(rule.pair) - {net} if rule.pair else set()
+    if len(found) > 1:
+        found = {other for other in found if split_path(other)[0] == split_path(net)[0]}
+    return found.pop() if len(found) == 1 else None
+
+
+def omitted_values(rule: SignalRule, paired: bool) -> dict[str, float]:
+    """What stands in for the keys that a rule leaves out: 3.3 V CMOS, or LVDS for a pair."""
+    usual: Mapping[str, Any] = typical_signals()["lvds-data"] if paired else vars(PLAIN_LOGIC)
+    keys = [key for key in _DRIVER_KEYS if getattr(rule, key) is None]
+    if rule.load_ohm is None and rule.load_pf is None:
+        keys.append("load_ohm" if paired else "load_pf")
+    return {key: usual[key] for key in keys}
+
+
+def declared_signal(rule: SignalRule, paired: bool) -> Signal:
+    """The rule's signal, not yet tied to a partner."""
+    given = rule.model_dump(exclude_none=True, exclude={"net", "pair"})
+    signal = signal_from({**omitted_values(rule, paired), **given}, "declared")
+    return replace(signal, clock=rule.clock.strip().casefold(), reason=f'declared as "{rule.net}"')
+
+
+def idle_rules(rules: Sequence[SignalRule], nets: Collection[str], pins: Sequence[Pin]) -> Iterator[str]:
+    """A warning for each rule that cannot do what it was written for. `nets` are those of the whole board.
+
+    A rule for a net that stays off the connectors is in order: cables and near-field maps use those.
+    """
+    index = NetIndex(nets) if rules else NetIndex(())
+    roles = {pin.net: pin.role for pin in pins}
+    for rule in rules:
+        found = index.matching(rule.net)
+        crossing = sorted(found & roles.keys())
+        if not found:
+            yield f'The [[signal]] for "{rule.net}" matches no net of this board.{_hint(rule.net, roles)}'
+        elif rule.kind != "static" and crossing and all(roles[net] != "signal" for net in crossing):
+            yield (
+                f'The [[signal]] for "{rule.net}" drives no pin: {crossing[0]} is taken as {roles[crossing[0]]}.'
+                " List it in signal_nets if it carries the signal."
+            )
+
+
+def _hint(glob: str, nets: Collection[str]) -> str:
+    names = {split_path(net)[1].casefold(): net for net in sorted(nets)}
+    near = difflib.get_close_matches(glob.casefold(), names, n=1, cutoff=0.75)
+    return f" Did you mean {names[near[0]]}?" if near else ""

@@ -1,0 +1,48 @@
+"""Finds differential pairs by their names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from stackemc.core.signals.names import is_automatic, split_path
+
+_MARKS = (
+    (re.compile(r"\+"), "-"),
+    (re.compile(r"p(?![a-z])"), "n"),
+    (re.compile(r"(?<=[d_])p(?![a-z])"), "m"),
+    (re.compile(r"pos(?![a-z])"), "neg"),
+    (re.compile(r"plus(?![a-z])"), "minus"),
+    (re.compile(r"(?:(?<=ck_)|(?<=clk_)|(?<=dqs_)|(?<=dqs\d_))t(?![a-z])"), "c"),
+)
+"""The mark of the positive half, and what stands in its place in the negative one."""
+
+
+class Half(NamedTuple):
+    """One net of a pair."""
+
+    partner: str
+    stem: str
+    """The pair's name, with no mark of polarity."""
+
+
+def find_pairs(nets: Iterable[str]) -> dict[str, Half]:
+    """Both halves of each pair. A lone RESET_N is no half, since there is no RESET_P."""
+    by_name = {net.lower(): net for net in sorted(nets) if not is_automatic(net)}
+    halves: dict[str, Half] = {}
+    for net in by_name.values():
+        for name, stem in _negatives(net):
+            partner = by_name.get(name)
+            if partner and net not in halves and partner not in halves:
+                halves[net], halves[partner] = Half(partner, stem), Half(net, stem)
+    return halves
+
+
+def _negatives(net: str) -> Iterator[tuple[str, str]]:
+    name = net.lower()
+    spelling = net if len(net) == len(name) else name
+    for positive, negative in _MARKS:
+        for mark in reversed(list(positive.finditer(name, len(split_path(name)[0])))):
+            start, end = mark.span()
+            yield name[:start] + negative + name[end:], f"{spelling[:start]}_{spelling[end:]}"
