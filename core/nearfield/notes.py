@@ -1,0 +1,99 @@
+"""What a map takes for granted, and where it should not be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from stackemc.core.board.drivers import driver_names
+from stackemc.core.board.routing import Route
+from stackemc.core.nearfield.result import NearField
+from stackemc.core.nearfield.sources import STAND_IN
+from stackemc.core.nearfield.transfer import is_screened
+
+_LISTED = 6
+
+
+def note(text: str, items: Iterable[str]) -> Iterator[str]:
+    """`text` with the first few of `items` in place of `{}`; nothing if there are none."""
+    found = list(items)
+    if found:
+        more = f" and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
+        yield text.format(", ".join(found[:_LISTED]) + more)
+
+
+def assumptions(field: NearField) -> Iterator[str]:
+    """Each names the setting that overrides it, where there is one."""
+    options, routes, sources = field.options, field.routes, field.sources
+    yield from note(
+        f"No switching signal is known on {{}}, so a stand-in is mapped: {STAND_IN.description} of"
+        f" {STAND_IN.amplitude_v:g} V on a matched line. Trust the shape but not the level, or"
+        " declare a [[signal]].",
+        (source.net for source in sources if source.signal is None),
+    )
+    yield from note(
+        "Signals guessed from names: {}. Declare each as a [[signal]].",
+        (f"{source.net} ({source.description})" for source in sources if source.origin == "inferred"),
+    )
+    yield from note(
+        f"No harmonic falls on {options.frequency_mhz:g} MHz for {{}}. Each is mapped as if one did, at the"
+        " envelope of its harmonics.",
+        (f"{source.net} ({source.description})" for source in sources if source.off_harmonic),
+    )
+    yield from note(
+        "The driving end is a guess: {}. Name the driving parts or pads as drivers in [nearfield].",
+        (f"{route.net} from {route.driver_label}" for route in routes if route.driver_basis == "guess"),
+    )
+    yield from note(
+        f"A plane lies between the map and the tracks of {{}}. They count {options.shielding_db:g} dB weaker"
+        " there, a guess at what leaks through slots and round edges (shielding_db).",
+        (f"{route.net} ({share:.0%})" for route in routes if (share := _screened(route, field)) >= 0.01),
+    )
+    stackup = field.board.stackup
+    if not stackup.stated:
+        yield (
+            f"The board has no stack-up: its {len(stackup.copper)} layers are taken as evenly spaced in"
+            f" {stackup.thickness_mm:g} mm of FR-4. Enter it in KiCad's Board Setup."
+        )
+    if pins := field.radiator.pins:
+        shadow = " What reaches the map round the board's edge is a rough estimate." * (
+            pins.side != options.side
+        )
+        yield from note(
+            f"Connector pins are counted for {{}}, on the board's {pins.side} (pins_side).{shadow}",
+            pins.crossings,
+        )
+
+
+def warnings(field: NearField) -> Iterator[str]:
+    """What is wrong with the board or the settings."""
+    options, routes = field.options, field.routes
+    yield from note(
+        "No other layer has a plane along {}. One is assumed at the board's farther face; the field is"
+        " stronger if the real return is farther away, and weaker if it runs close beside the track.",
+        (f"{route.net} ({share:.0%})" for route in routes if (share := _without_plane(route)) >= 0.05),
+    )
+    yield from note(
+        "Tracks that do not connect to the rest of their net are left out: {}. Finish the routing.",
+        (f"{route.net} ({route.island_mm:.1f} mm)" for route in routes if route.island_mm >= 0.05),
+    )
+    known = {name for route in routes for terminal in route.terminals for name in driver_names(terminal)}
+    yield from note(
+        "These drivers are on none of the mapped nets: {}.",
+        (name for name in options.drivers if name.lower() not in known),
+    )
+    if options.grid_mm > 2 * options.above_mm:
+        yield f"The grid can miss peaks at this height. Use {options.above_mm:g} mm or finer (grid_mm)."
+    if not field.board.outlines and not options.area_mm:
+        yield "The board has no closed outline, so the map covers its tracks."
+
+
+def _screened(route: Route, field: NearField) -> float:
+    tracks = [piece for piece in route.pieces if piece.kind == "track"]
+    hidden = sum(piece.length_mm for piece in tracks if is_screened(piece, field.options.side))
+    return hidden / sum(piece.length_mm for piece in tracks)
+
+
+def _without_plane(route: Route) -> float:
+    tracks = [piece for piece in route.pieces if piece.kind == "track"]
+    bare = sum(piece.length_mm for piece in tracks if not piece.has_plane)
+    return bare / sum(piece.length_mm for piece in tracks)

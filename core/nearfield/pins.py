@@ -1,0 +1,138 @@
+"""The currents in the connector pins of a stack, and their field."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry import Polygon
+
+from stackemc.core.audit.circuit import network_of
+from stackemc.core.board.copper import Place
+from stackemc.core.board.model import Board
+from stackemc.core.board.routing import Route
+from stackemc.core.models.circuits import Circuit
+from stackemc.core.models.geometry import Geometry
+from stackemc.core.models.sweep import Sweep
+from stackemc.core.nearfield.dipoles import Dipoles
+from stackemc.core.nearfield.lines import Line
+from stackemc.core.settings.nearfield import Side
+from stackemc.core.signals.model import Signal
+from stackemc.core.stack.model import Stack
+from stackemc.core.units import MM, ComplexArray, FloatArray
+
+_FINEST_STEP = 0.5 * MM
+_RIM_POINTS = 96
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """A net's way through one pin."""
+
+    wire: int
+    pads: tuple[Place, ...]
+    impedance: complex
+    """In Ω, of the pin and its returns."""
+    currents: ComplexArray
+    """In every wire towards the board, for 1 A in this pin."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pins:
+    """The wires between the boards, the side of the board that they stand on, and who crosses on them."""
+
+    geometry: Geometry
+    side: Side
+    face: float
+    """The depth in m of that side."""
+    crossings: Mapping[str, tuple[Crossing, ...]]
+
+    def field(self, line: Line, points: FloatArray, z: float, wavenumber: float) -> ComplexArray:
+        """H in A/m, [points, 3], of a line's pins and their returns, with images in the board behind them."""
+        geometry, crossings = self.geometry, self.crossings[line.route.net]
+        currents = np.sum([c.currents * sum(line.feeds[pad] for pad in c.pads) for c in crossings], axis=0)
+        rise = geometry.height * (-1 if self.side == "front" else 1)
+        among_pins = (z - self.face) * rise > 0
+        far, near = (self.face + rise, self.face - rise) if among_pins else (self.face + 2 * rise, self.face)
+        gap = max(min(far, near) - z, z - max(far, near))
+        step = min(max(gap / 2, _FINEST_STEP), 0.3 / wavenumber)
+        feet = np.column_stack([geometry.positions, np.full(len(currents), far)])
+        dipoles = Dipoles.upright(feet, np.full(len(feet), near), currents, step, geometry.radii)
+        field = dipoles.field(points, z, wavenumber)
+        if among_pins:
+            return field
+        shadows = [self._shadow(crossing.wire, points, abs(z - self.face)) for crossing in crossings]
+        return np.asarray(field * np.max(shadows, axis=0)[:, None])
+
+    def _shadow(self, wire: int, points: FloatArray, above: float) -> FloatArray:
+        """What the board lets through to its other side: (direct way / way round its edge)².
+
+        A pin and its return are a pair of lines, whose field falls with the square of the distance.
+        """
+        pin, below = self.geometry.positions[wire], self.geometry.height / 2
+        outline = Polygon(self.geometry.plate.boundary)
+        rim = outline.exterior
+        stations = rim.project(shapely.Point(pin)) + np.linspace(0, rim.length, _RIM_POINTS, endpoint=False)
+        x, y = points.T.copy()
+        detour = np.full(len(points), np.inf)
+        for edge in shapely.get_coordinates(shapely.line_interpolate_point(rim, stations % rim.length)):
+            onward = np.sqrt((x - edge[0]) ** 2 + (y - edge[1]) ** 2 + above**2)
+            detour = np.minimum(detour, math.hypot(*(edge - pin), below) + onward)
+        pierced = pin + (points - pin) * below / (below + above)
+        direct_squared = (x - pin[0]) ** 2 + (y - pin[1]) ** 2 + (above + below) ** 2
+        return np.where(
+            shapely.contains_xy(outline, pierced[:, 0], pierced[:, 1]), direct_squared / detour**2, 1.0
+        )
+
+
+def _facing_side(board: Board, stack: Stack) -> Side:
+    """The front if a connector is surface-mounted there; through-hole pins are taken to leave by the back."""
+    labels = {(pin.ref, pin.number) for pin in stack.pins}
+    pads = [
+        (part.layer, pad.kind)
+        for part in board.footprints
+        for pad in part.pads
+        if (part.ref, pad.number) in labels
+    ]
+    return "front" if 2 * pads.count(("F.Cu", "smd")) > len(pads) else "back"
+
+
+def solve_pins(
+    board: Board,
+    stack: Stack,
+    routes: Collection[Route],
+    signals: Mapping[str, Signal],
+    frequency: float,
+    side: Side | None,
+) -> Pins | None:
+    """How each net's return divides among the other pins, by the `lumped` model; None if no net crosses."""
+    network = network_of(stack, signals)
+    pads: dict[tuple[str, str, str], dict[Place, None]] = {}
+    for route in routes:
+        for terminal in route.terminals:
+            pads.setdefault((route.net, terminal.footprint.ref, terminal.pad.number), {})[terminal.place] = (
+                None
+            )
+    pins = {wire: stack.pins[network.pins[wire]] for wire in network.driven}
+    keys = {wire: (pin.net, pin.ref, pin.number) for wire, pin in pins.items()}
+    driven = [wire for wire, key in keys.items() if key in pads]
+    if not driven:
+        return None
+    currents = Sweep(Circuit("lumped", network.geometry, frequency), network.loads, driven).currents(
+        frequency
+    )
+    crossings: dict[str, tuple[Crossing, ...]] = {}
+    for wire, column in zip(driven, currents.T):
+        net, load = pins[wire].net, network.loads[wire]
+        impedance = 1 / column[wire] - (load.impedance(frequency) if load else 0)
+        crossing = Crossing(
+            wire, tuple(pads[keys[wire]]), complex(impedance), np.asarray(column / column[wire])
+        )
+        crossings[net] = (*crossings.get(net, ()), crossing)
+    side = side or _facing_side(board, stack)
+    return Pins(
+        network.geometry, side, 0.0 if side == "front" else board.stackup.depth_mm[-1] * MM, crossings
+    )

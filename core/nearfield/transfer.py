@@ -1,0 +1,121 @@
+"""From 1 V on each net to the magnetic field beside the board: Z in Haider and Russer's eq. 4."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from stackemc.core.board.model import Stackup
+from stackemc.core.board.routing import Piece
+from stackemc.core.errors import TooLargeError
+from stackemc.core.nearfield.dipoles import Dipoles, divide
+from stackemc.core.nearfield.lines import Line
+from stackemc.core.nearfield.pins import Pins
+from stackemc.core.settings.nearfield import Side
+from stackemc.core.units import C0, MM, ComplexArray, FloatArray, Progress, no_progress
+
+PARTS_PER_CLEARANCE = 3
+PARTS_PER_WAVELENGTH = 20
+LIMIT_PARTS = 1_000_000
+LIMIT_PAIRS = 2_000_000_000
+"""Of a part of a track and a grid point: about a minute."""
+
+
+def is_screened(piece: Piece, side: Side) -> bool:
+    """Whether a plane lies between the piece and this side of the board."""
+    return (piece.plane_above if side == "front" else piece.plane_below) is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Radiator:
+    """The currents of the mapped nets at one frequency in Hz."""
+
+    lines: tuple[Line, ...]
+    pins: Pins | None
+    stackup: Stackup
+    frequency: float
+    shielding_db: float
+
+    def transfer(
+        self, points_mm: FloatArray, above_mm: float, side: Side, progress: Progress = no_progress
+    ) -> ComplexArray:
+        """H in A/m per V, [points, (x, y, z), nets], at points [points, 2] over one side of the board."""
+        wavenumber = math.tau * self.frequency / C0
+        shortest_wave = C0 / self.frequency / math.sqrt(max(self.stackup.permittivity))
+        step = min(above_mm * MM / PARTS_PER_CLEARANCE, shortest_wave / PARTS_PER_WAVELENGTH)
+        self._check_size(len(points_mm), step / MM)
+        thickness = self.stackup.depth_mm[-1] * MM
+        points, z = points_mm * MM, -above_mm * MM if side == "front" else thickness + above_mm * MM
+        transfer = np.empty((len(points), 3, len(self.lines)), dtype=complex)
+        for k, line in enumerate(self.lines):
+            progress("Mapping the field", k / len(self.lines))
+            dipoles = Dipoles.joined(list(self._dipoles(line, side, step)))
+            transfer[..., k] = dipoles.field(points, z, wavenumber)
+            if self.pins and line.route.net in self.pins.crossings:
+                transfer[..., k] += self.pins.field(line, points, z, wavenumber)
+        return transfer
+
+    def _check_size(self, points: int, step_mm: float) -> None:
+        pieces = (piece for line in self.lines for piece in line.route.pieces)
+        parts = sum(
+            math.ceil(piece.length_mm / step_mm) * math.ceil(max(piece.width_mm, piece.height_mm) / step_mm)
+            for piece in pieces
+        )
+        if parts > LIMIT_PARTS or parts * points > LIMIT_PAIRS:
+            raise TooLargeError(
+                f"the map needs {parts:,} pieces of track at {points:,} points, past the limit of"
+                f" {LIMIT_PARTS:,} pieces or {LIMIT_PAIRS:,} pairs",
+                "Map fewer nets, on a coarser grid or higher above the board.",
+            )
+
+    def _mirror_mm(self, piece: Piece, side: Side) -> float:
+        """The depth of the plane behind a piece; where there is none, one is assumed at its height."""
+        depths = self.stackup.depth_mm
+        behind = piece.plane_below if side == "front" else piece.plane_above
+        if behind is not None:
+            return depths[behind]
+        if piece.kind == "via":
+            return depths[-1] if side == "front" else 0.0
+        return depths[piece.start.layer] + (piece.height_mm if side == "front" else -piece.height_mm)
+
+    def _dipoles(self, line: Line, side: Side, step: float) -> Iterator[Dipoles]:
+        """Tracks and vias with their images, and the currents that leave them for the plane."""
+        pieces, depths = line.route.pieces, self.stackup.depth_mm
+        corners = [[(*place[:2], depths[place.layer]) for place in (p.start, p.end)] for p in pieces]
+        starts, ends = np.array(corners).transpose(1, 0, 2) * MM
+        mirrors = np.array([self._mirror_mm(piece, side) for piece in pieces]) * MM
+        leaks = 10 ** (-self.shielding_db / 20 * np.array([is_screened(piece, side) for piece in pieces]))
+        widths = np.array([piece.width_mm * (piece.kind != "via") for piece in pieces]) * MM
+        lengths = np.linalg.norm(ends - starts, axis=1)
+
+        k, middles, shares = divide(lengths, step)
+        angle = line.propagation[k] * lengths[k] * middles
+        currents = line.current[k] * np.cosh(angle) - line.voltage[k] / line.impedance[k] * np.sinh(angle)
+        voltages = line.voltage[k] * np.cosh(angle) - line.current[k] * line.impedance[k] * np.sinh(angle)
+        along = (ends - starts)[k]
+        centres = starts[k] + along * middles[:, None]
+        moments = along * (currents * shares * leaks[k])[:, None]
+
+        # A track that is wide for the map's height is several strands side by side.
+        part, places, strands = divide(np.maximum(widths[k], step), step)
+        across = np.cross(along, [0, 0, 1]) * (widths / lengths)[k, None]
+        offsets = across[part] * (places - 0.5)[:, None]
+        copper = Dipoles(centres[part] + offsets, moments[part] * strands[:, None], np.zeros(len(part)))
+        yield copper
+        yield copper.mirrored(mirrors[k][part])
+
+        # Of the current through the line's capacitance, the dielectric's share is a current in its own right.
+        bound = (
+            line.propagation / line.impedance * lengths * (1 - 1 / line.permittivity) * leaks * (widths > 0)
+        )
+        yield Dipoles.upright(centres, 2 * mirrors[k] - centres[:, 2], bound[k] * shares * voltages, step)
+
+        # The driver and the receivers close the loop to the plane.
+        touching = {place: j for j, piece in enumerate(pieces) for place in (piece.start, piece.end)}
+        at = [touching[place] for place in line.feeds]
+        feet = np.array([(*place[:2], depths[place.layer]) for place in line.feeds]) * MM
+        drawn = -np.array(list(line.feeds.values())) * leaks[at]
+        yield Dipoles.upright(feet, 2 * mirrors[at] - feet[:, 2], drawn, step)
