@@ -2,33 +2,109 @@
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from stackemc.cli import output
-from stackemc.cli.options import board_options, board_settings, json_option
+from stackemc.cli.options import board_options, board_settings, html_option, json_option
+from stackemc.core.errors import StackemcError
+from stackemc.core.review.policy import DEFAULT_TOLERANCE_DB, FAILING, FailOn
+
+if TYPE_CHECKING:
+    from stackemc.core.review.outcome import Review, Unaudited
+
+
+def _tolerance(ctx: click.Context, parameter: click.Parameter, value: float) -> float:
+    if not (math.isfinite(value) and value >= 0):
+        raise click.BadParameter("give 0 dB or more.")
+    return value
 
 
 @click.command("audit")
-@click.argument("board")
+@click.argument("boards", metavar="BOARD.kicad_pcb...", nargs=-1, required=True)
 @board_options
+@click.option("--all", "everything", is_flag=True, help="List every pin, not only the worst few.")
 @json_option
-@click.option("--fail-on", type=click.Choice(["over", "at-risk", "never"]), default="over", show_default=True)
-def command(board: str, host: str | None, json_path: str | None, fail_on: str, **options: Any) -> None:
-    """Say which connector pins will radiate, and by how much."""
-    from stackemc.core.audit.run import audit_board
-    from stackemc.core.report.audit_json import audit_document
+@html_option
+@click.option("--compare-models", is_flag=True, help="In the HTML report, lay all models over each other.")
+@click.option("--markdown", "markdown_path", metavar="FILE", help="Write a summary for a pull request.")
+@click.option("--junit", "junit_path", metavar="FILE", help="Write JUnit XML: a test for each signal pin.")
+@click.option("--baseline", metavar="OLD.json", help="Fail only on what is new or worse than in this result.")
+@click.option(
+    "--tolerance",
+    "tolerance_db",
+    metavar="DB",
+    type=float,
+    default=DEFAULT_TOLERANCE_DB,
+    show_default=True,
+    callback=_tolerance,
+    help="How much worse than in the baseline a finding may get.",
+)
+@click.option(
+    "--fail-on",
+    type=click.Choice(tuple(FAILING), case_sensitive=False),
+    default="over",
+    show_default=True,
+    help="The least verdict that gives exit status 1.",
+)
+def command(
+    boards: Sequence[str],
+    host: str | None,
+    everything: bool,
+    json_path: str | None,
+    html_path: str | None,
+    compare_models: bool,
+    markdown_path: str | None,
+    junit_path: str | None,
+    baseline: str | None,
+    tolerance_db: float,
+    fail_on: FailOn,
+    **options: Any,
+) -> None:
+    """Say which connector pins will radiate, and by how much.
 
-    output.check_outputs([json_path], [board, host, options["config"]])
-    with output.progress() as progress:
-        audit = audit_board(board, board_settings(board, **options), host=host, progress=progress)
-    output.write_json(json_path, audit_document(audit))
-    console = output.console(json_path)
-    for result in audit.ranked[:10]:
-        console.print(
-            output.printable(f"{result.pin.label} {result.pin.net} {result.verdict} {result.margin_db}")
-        )
-    failing = {"over": ("over",), "at-risk": ("over", "at-risk"), "never": ()}[fail_on]
-    if any(result.verdict in failing for result in audit.pins):
-        raise SystemExit(1)
+    BOARD is the upper board of a stack, or a carrier whose module is one of its footprints. With several
+    boards, the options apply to each, and --html report.html writes report-NAME.html for each.
+    """
+    from stackemc.cli.audit_outputs import Outputs, page_paths
+    from stackemc.cli.summary import Summary
+    from stackemc.core.audit.run import audit_board
+    from stackemc.core.review.baseline import load_baseline
+    from stackemc.core.review.outcome import Review, review_audit
+
+    outputs = Outputs(json_path, markdown_path, junit_path, page_paths(boards, html_path), compare_models)
+    outputs.check([*boards, host, baseline, options["config"]])
+    earlier = None if baseline is None else load_baseline(baseline)
+    alone = len(boards) == 1
+
+    def review(board: str) -> Review:
+        with output.progress() as progress:
+            audit = audit_board(board, board_settings(board, **options), host=host, progress=progress)
+        return review_audit(audit, earlier, fail_on=fail_on, tolerance_db=tolerance_db, alone=alone)
+
+    outcomes = [review(board) if alone else _attempt(review, board) for board in boards]
+    reviews = [outcome for outcome in outcomes if isinstance(outcome, Review)]
+    fixes = {each: _best_fix(each) for each in reviews}
+    outputs.write(outcomes, fixes)
+    Summary(output.console("-" if "-" in outputs.paths else None), everything=everything).show(
+        outcomes, fixes
+    )
+    raise SystemExit(2 if len(reviews) < len(boards) else int(any(each.failures for each in reviews)))
+
+
+def _attempt(review: Callable[[str], Review], board: str) -> Review | Unaudited:
+    """One bad board among several costs the others nothing."""
+    from stackemc.core.review.outcome import Unaudited, project_path
+
+    try:
+        return review(board)
+    except StackemcError as error:
+        output.tell(f"stackemc: {error}")
+        return Unaudited(project_path(board), error)
+
+
+def _best_fix(review: Review) -> str:
+    return ""

@@ -2,13 +2,13 @@
 
 Plain scripts draw the page from one JSON value, `audit_view(audit)`. A live page builds on that:
 
-- `window.stackemc.render(view)` redraws everything, and keeps the chosen pin, the sort, the filter and the zoom.
+- `window.stackemc.render(view)` redraws everything, keeping the chosen pin, sort, filter and zoom.
 - `window.stackemc.choose(index)` chooses a pin from outside, and dispatches nothing.
 - When the user chooses a pin, `document` gets a `stackemc:pin` CustomEvent whose `detail` is the pin's index
   in `audit.pins`.
 - A template may extend `audit.html` and be filled in with `view=None`, to start with no data. Its blocks are
-  `head`, `status` (under the title), `empty` (shown until the first `render`), `pin_actions` (beside the chosen
-  pin's name) and `scripts` (call `super()` first).
+  `head`, `status` (under the title), `empty` (shown until the first `render`), `pin_actions` (beside the
+  chosen pin's name) and `scripts` (call `super()` first).
 - The sections stand in `#sections`; `fragment("sections.html", sections=...)` gives new content for it.
 """
 

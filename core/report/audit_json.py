@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from stackemc.core.audit.result import DISCLAIMER, Audit, PinResult
+from stackemc.core.review.baseline import OldPin
+from stackemc.core.review.changes import Change
+from stackemc.core.review.outcome import Difference, Review, Unaudited, as_review
+from stackemc.core.review.waivers import Waiver
+from stackemc.core.stack.model import Pin
 from stackemc.core.version import VERSION
 
 
@@ -14,8 +20,10 @@ def rounded(value: float | None, digits: int = 2) -> float | None:
     return None if value is None else round(value, digits)
 
 
-def audit_document(audit: Audit) -> dict[str, Any]:
-    """The audit in JSON's own types."""
+def audit_document(audit: Audit | Review) -> dict[str, Any]:
+    """An audit, or its review against a baseline, in JSON's own types."""
+    review = as_review(audit)
+    audit = review.audit
     results = iter(audit.pins)
     total = audit.total
     return {
@@ -44,17 +52,32 @@ def audit_document(audit: Audit) -> dict[str, Any]:
                 "ref": connector.ref,
                 "family": connector.family,
                 "standard": connector.standard,
-                "pins": [_pin(next(results)) for _ in connector.pins],
+                "pins": [_pin(review, next(results)) for _ in connector.pins],
             }
             for connector in audit.stack.connectors
         ],
         "assumptions": list(audit.assumptions),
-        "warnings": list(audit.warnings),
+        "warnings": list(review.warnings),
+        "waivers": [_waiver(waiver) for waiver in review.waivers],
+        "baseline": review.difference and _difference(review.difference),
+        "fail_on": review.fail_on,
+        "failures": [_result(result) for result in review.failures],
     }
 
 
-def _pin(result: PinResult) -> dict[str, Any]:
-    pin, signal = result.pin, result.signal
+def run_document(outcomes: Sequence[Review | Unaudited]) -> dict[str, Any]:
+    """Several boards: each one's `audit_document` with its path, and those that could not be audited."""
+    reviews = [outcome for outcome in outcomes if isinstance(outcome, Review)]
+    failed = [outcome for outcome in outcomes if isinstance(outcome, Unaudited)]
+    return {
+        "format": 1,
+        "boards": [{"path": review.path, **audit_document(review)} for review in reviews],
+        "errors": [{"path": board.path, "message": str(board.error)} for board in failed],
+    }
+
+
+def _pin(review: Review, result: PinResult) -> dict[str, Any]:
+    pin, signal, waiver = result.pin, result.signal, review.waived.get(result)
     return {
         "number": pin.number,
         "x_mm": round(pin.x_mm, 6),
@@ -72,4 +95,44 @@ def _pin(result: PinResult) -> dict[str, Any]:
         "nearest_return_mm": rounded(result.nearest_return_mm),
         "coupling_rank": result.coupling_rank,
         "max_clock_mhz": result.max_clock_mhz,
+        "waiver": waiver and waiver.reason,
+    }
+
+
+def _result(result: PinResult) -> dict[str, Any]:
+    return _finding(result.pin, result.verdict, result.margin_db)
+
+
+def _finding(pin: Pin | OldPin, verdict: str | None, margin_db: float | None) -> dict[str, Any]:
+    return {
+        "ref": pin.ref,
+        "number": pin.number,
+        "net": pin.net,
+        "verdict": verdict,
+        "margin_db": rounded(margin_db),
+    }
+
+
+def _waiver(waiver: Waiver) -> dict[str, Any]:
+    return {
+        **waiver.rule.model_dump(),
+        "stale": waiver.stale,
+        "pins": [_result(result) for result in waiver.pins],
+    }
+
+
+def _difference(difference: Difference) -> dict[str, Any]:
+    return {
+        "file": difference.file,
+        "tolerance_db": difference.tolerance_db,
+        "changes": [_change(change) for change in difference.changes],
+    }
+
+
+def _change(change: Change) -> dict[str, Any]:
+    before, now = change.before, change.now
+    return {
+        "kind": change.kind,
+        "before": before and _finding(before, before.verdict, before.margin_db),
+        "now": now and _result(now),
     }

@@ -20,7 +20,7 @@ _TOLERANCE_DB = 0.1
 
 
 def pin_spectra(audit: Audit, result: PinResult) -> dict[str, Points]:
-    """A clock's `lines` or data's `curve`; for a pin that emits nothing, its `transfer` and fastest `clock`."""
+    """A clock's `lines` or data's `curve`; for a silent pin, its `transfer` and fastest `clock`."""
     frequencies = audit.frequencies_mhz
     signal = result.signal or PLAIN_LOGIC
     if result.field_dbuv_m is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,9 @@ MEANINGS: dict[Verdict, str] = {
     "likely-clear": f"a guessed signal that is static or has {WANTED_MARGIN_DB:g} dB or more",
     "clear": f"a declared signal that is static or has {WANTED_MARGIN_DB:g} dB or more",
 }
+HEADINGS = ["Pin", "Net", "Margin", "At", "Verdict", "Signal", "Nearest return", "Fastest clock"]
+AMOUNTS = ("Margin", "At", "Fastest clock")
+"""The columns that are aligned to the right."""
 
 
 @dataclass(frozen=True)
@@ -27,14 +31,20 @@ class Headline:
     detail: str
 
 
+def one_line(words: str) -> str:
+    """A user's text without line breaks, control characters or marks that turn the direction of writing."""
+    unsafe = r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+    return re.sub(unsafe, "?", " ".join(words.split()))
+
+
 def plural(count: int, noun: str) -> str:
     """As in "1 pin" and "2 pins"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def decibels(margin_db: float | None) -> str:
-    """As in "-3.2 dB"; "" for None."""
-    return "" if margin_db is None else f"{margin_db:+.1f} dB"
+    """As in "-3.2 dB"; "" for None. Rounded as in the JSON first, so that a baseline reads the same."""
+    return "" if margin_db is None else f"{round(margin_db, 2):+.1f} dB"
 
 
 def megahertz(frequency_mhz: float | None) -> str:
@@ -75,6 +85,20 @@ def finding_text(result: PinResult) -> str:
     return f"{decibels(result.margin_db)} at {megahertz(result.worst_mhz)}, {signal_text(result)}"
 
 
+def pin_cells(result: PinResult, verdict: str) -> list[str]:
+    """A pin's row under `HEADINGS`."""
+    return [
+        result.pin.label,
+        result.pin.net,
+        decibels(result.margin_db),
+        megahertz(result.worst_mhz),
+        verdict,
+        signal_text(result),
+        return_text(result),
+        clock_text(result),
+    ]
+
+
 def verdict_counts(audit: Audit) -> dict[Verdict, int]:
     """How many signal pins have each verdict, worst first."""
     counts = Counter(result.verdict for result in audit.pins)
@@ -91,22 +115,31 @@ def stack_text(audit: Audit) -> str:
     )
 
 
-def resonance_text(audit: Audit) -> str:
-    """Where the stack resonates; "" if nothing was solved."""
+def facts(audit: Audit) -> list[tuple[str, str]]:
+    """What is said of the stack as a whole, each under its name."""
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in verdict_counts(audit).items() if count)
+    named = (
+        ("Signal pins", counts and f"{counts}."),
+        ("Resonances", _resonances(audit)),
+        ("All signals together", _total(audit)),
+    )
+    return [(name, words) for name, words in named if words]
+
+
+def _resonances(audit: Audit) -> str:
     if not audit.resonances_mhz:
-        return f"None below {megahertz(audit.frequencies_mhz[-1])}." if audit.sweep else ""
+        return f"none below {megahertz(audit.frequencies_mhz[-1])}." if audit.sweep else ""
     peaks = ", ".join(f"{peak:.0f}" for peak in audit.resonances_mhz)
     beyond = audit.resonances_mhz[-1] > audit.scan_top_mhz
     return f"{peaks} MHz{f' (margins count up to {megahertz(audit.scan_top_mhz)})' if beyond else ''}."
 
 
-def total_text(audit: Audit) -> str:
-    """The margin of all known signals together; "" if none emits."""
+def _total(audit: Audit) -> str:
     if audit.total is None:
         return ""
     guessed = any(result.origin == "inferred" and result.margin_db is not None for result in audit.pins)
     note = ", guesses included" if guessed else ""
-    return f"{decibels(audit.total.margin_db)} at {megahertz(audit.total.worst_mhz)}{note}."
+    return f"{decibels(audit.total.margin_db)} of margin at {megahertz(audit.total.worst_mhz)}{note}."
 
 
 def headline(audit: Audit) -> Headline:
@@ -131,7 +164,7 @@ def _detail(audit: Audit) -> str:
     worst = audit.worst
     if worst is None:
         return "No pin is known to carry a clock or data."
-    margin = worst.margin_db or 0.0
+    margin = round(worst.margin_db or 0.0, 2)
     side = "over" if margin < 0 else "under"
     premise = "if it carries the guessed" if worst.origin == "inferred" else "with its"
     return (

@@ -32,8 +32,7 @@ def audit_view(audit: Audit | Review) -> dict[str, Any]:
         "headline": asdict(text.headline(audit)),
         "verdicts": [{"name": name, "meaning": meaning} for name, meaning in text.MEANINGS.items()],
         "facts": [
-            ["Resonances", text.resonance_text(audit)],
-            ["All signals together", text.total_text(audit)],
+            *map(list, text.facts(audit)),
             ["Waived", f"{text.plural(len(review.waived), 'pin')}." if review.waived else ""],
             ["Baseline", difference_text(difference) if difference else ""],
         ],

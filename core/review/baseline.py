@@ -7,7 +7,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import fspath
-from os.path import commonprefix
 from pathlib import PureWindowsPath
 from typing import Annotated, Any, Optional
 
@@ -68,29 +67,35 @@ class Baseline:
 
     path: str
     boards: tuple[OldBoard, ...]
+    several: bool = False
+    """Whether that run was given several boards."""
 
     def board(self, path: PathLike, *, alone: bool = True) -> OldBoard | None:
-        """The earlier audit of a board, found by its file name and then by its folders.
+        """The earlier audit of a board: the one with the same path, or else with the same end of a path.
 
-        A board that is audited `alone` takes a baseline of one board whatever its name was.
+        A board that is audited `alone` takes the JSON of a single board, whatever its name was.
         """
-        if alone and len(self.boards) == 1:
+        if alone and not self.several:
             return self.boards[0]
-        shared = [len(commonprefix([_parts(path), _parts(board.path)])) for board in self.boards]
-        best = [board for board, count in zip(self.boards, shared) if count == max(shared) > 0]
-        exact = [board for board in best if _parts(board.path) == _parts(path)]
-        if len(best) > 1 and not exact:
+        wanted = _parts(path)
+        alike = [board for board in self.boards if board.path and _same_end(_parts(board.path), wanted)]
+        exact = [board for board in alike if _parts(board.path) == wanted]
+        if len(alike) > 1 and not exact:
             raise StackemcError(
                 f"several of its boards could be {fspath(path)}",
                 "Name the board by the same path as when the baseline was written.",
                 path=self.path,
             )
-        return next(iter(exact or best), None)
+        return next(iter(exact or alike), None)
 
 
 def _parts(path: PathLike) -> list[str]:
     """The file's name, then its folders, as any system spells them."""
-    return [part for part in re.split(r"[\\/]", fspath(path).lower())[::-1] if part not in ("", ".")]
+    return [part for part in re.split(r"[\\/]", fspath(path).lower())[::-1] if part not in ("", ".", "..")]
+
+
+def _same_end(first: list[str], second: list[str]) -> bool:
+    return all(one == other for one, other in zip(first, second))
 
 
 class _Stored(BaseModel):
@@ -148,11 +153,12 @@ def load_baseline(path: PathLike) -> Baseline:
         raise StackemcError(
             f"format {repr(version)[:20]} is not one that this release reads", remedy, path=path
         )
+    several = "boards" in document
     try:
-        audits = validate(_Run, document).boards if "boards" in document else [validate(_Audit, document)]
+        audits = validate(_Run, document).boards if several else [validate(_Audit, document)]
     except StackemcError as error:
         raise StackemcError(f"damaged: {error.cause}", _REMEDY, path=path) from None
-    return Baseline(fspath(path), tuple(map(_old_board, audits)))
+    return Baseline(fspath(path), tuple(map(_old_board, audits)), several)
 
 
 def _old_board(audit: _Audit) -> OldBoard:

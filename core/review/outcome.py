@@ -35,6 +35,11 @@ class Review:
     waivers: tuple[Waiver, ...]
     difference: Difference | None
 
+    @property
+    def path(self) -> str:
+        """The board's file, as `project_path` gives it."""
+        return project_path(self.audit.board.path)
+
     @cached_property
     def waived(self) -> dict[PinResult, Waiver]:
         """The flagged pins that are excused, each with the first waiver that covers it."""
@@ -55,6 +60,14 @@ class Review:
         return tuple(result for result in failing if result not in self.waived and result not in self.known)
 
     @property
+    def findings(self) -> tuple[PinResult, ...]:
+        """The flagged pins, worst first within each group: failing, other, known, waived."""
+        flagged = (result for result in self.audit.ranked if result.flagged)
+        return tuple(
+            sorted(flagged, key=lambda pin: (pin in self.waived, pin in self.known, pin not in self.failures))
+        )
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """The audit's own, and those about waivers and the baseline."""
         stale = (waiver.problem for waiver in self.waivers if waiver.problem)
@@ -67,6 +80,12 @@ class Unaudited:
 
     path: str
     error: StackemcError
+
+
+def project_path(path: str) -> str:
+    """A path from the working folder where it lies below it, so that it reads the same on every machine."""
+    given = Path(path)
+    return (given.relative_to(Path.cwd()) if given.is_relative_to(Path.cwd()) else given).as_posix()
 
 
 def review_audit(
@@ -85,7 +104,7 @@ def review_audit(
         raise StackemcError(f"there is no level called {fail_on!r}", f"Choose one of {', '.join(FAILING)}.")
     difference = None
     if baseline is not None:
-        old = baseline.board(audit.board.path, alone=alone)
+        old = baseline.board(project_path(audit.board.path), alone=alone)
         changes = find_changes(audit, old or OldBoard(), tolerance_db)
         difference = Difference(Path(baseline.path).name, tolerance_db, changes, tuple(_unlike(audit, old)))
     return Review(audit, fail_on, apply_waivers(audit), difference)

@@ -17,7 +17,9 @@ class Waiver:
     rule: WaiverRule
     pins: tuple[PinResult, ...]
     """The flagged pins that it excuses."""
-    problem: str = ""
+    stale: bool
+    """Whether it matches no flagged pin."""
+    problem: str
     """Why it is stale or has lapsed, with the way out; "" if it is sound."""
 
     @property
@@ -45,7 +47,7 @@ def _apply(rule: WaiverRule, audit: Audit) -> Waiver:
         labels = ", ".join(result.pin.label for result in lapsed)
         problem = f"has lapsed for {labels}: the margin is below its min_margin_db of {floor:g}."
     covered = tuple(result for result in flagged if result not in lapsed)
-    return Waiver(rule, covered, problem and f"The waiver for {rule.subject} {problem}")
+    return Waiver(rule, covered, not flagged, problem and f"The waiver for {rule.subject} {problem}")
 
 
 def _names(rule: WaiverRule, pin: Pin) -> bool:

@@ -1,0 +1,185 @@
+"""An audit in the terminal: short, worst first, and in characters that the terminal has."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from textwrap import wrap
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from stackemc.core.audit.result import DISCLAIMER, PinResult
+from stackemc.core.report import audit_text as text
+from stackemc.core.report.audit_review_text import (
+    change_text,
+    difference_text,
+    outcome_text,
+    verdict_text,
+    waiver_text,
+)
+from stackemc.core.review.outcome import Review, Unaudited
+from stackemc.core.settings import settings_path
+
+FIRST_PINS = 8
+FIRST_UNKNOWN = 3
+MOST_COLUMNS = 120
+
+_NET_COLUMNS = 24
+_MAIN_CELLS = text.HEADINGS.index("Signal")
+"""In a narrow terminal, the cells from here on go to a second line."""
+_STYLES = {"over": "bold red", "at-risk": "bold yellow", "likely-clear": "green", "clear": "green"}
+_PLAIN = {"×": "x", "µ": "u", "Ω": "ohm", "−": "-", "–": "-", "—": "-", "≥": ">=", "≤": "<=", "→": "->"}
+
+
+class Summary:
+    """Prints audits. With `everything`, no pin and no change is left out."""
+
+    def __init__(self, console: Console, *, everything: bool = False) -> None:
+        self._console = console
+        self._width = min(max(console.width, 40), MOST_COLUMNS)
+        self._everything = everything
+
+    def show(self, outcomes: Sequence[Review | Unaudited], fixes: Mapping[Review, str]) -> None:
+        """Each board, closed by the words of its best fix; after several, a line for each."""
+        several = len(outcomes) > 1
+        for outcome in outcomes:
+            if isinstance(outcome, Review):
+                self._board(outcome, fixes.get(outcome, ""))
+                self._console.line(int(several))
+        if several:
+            self._overview(outcomes)
+
+    def _board(self, review: Review, fix: str) -> None:
+        audit = review.audit
+        headline = text.headline(audit)
+        self._say(f"{review.path}: {headline.text}", _STYLES.get(headline.verdict, "bold"))
+        self._pins(review)
+        self._console.print()
+        self._say(f"Stack: {text.stack_text(audit)}.")
+        for name, words in text.facts(audit):
+            self._say(f"{name}: {words}")
+        self._unknown(review)
+        if review.difference:
+            changes = [change_text(change) for change in review.difference.changes]
+            self._console.print()
+            self._say(f"Baseline: {difference_text(review.difference)}", "bold")
+            self._items(self._first(changes))
+        self._list("Waivers", [waiver_text(waiver) for waiver in review.waivers])
+        self._list("Assumptions", audit.assumptions)
+        self._list("Warnings", review.warnings, "yellow")
+        self._close(review, fix)
+
+    def _overview(self, outcomes: Iterable[Review | Unaudited]) -> None:
+        self._say("All boards", "bold")
+        self._items(
+            f"{outcome.path}: {text.headline(outcome.audit).text}. {outcome_text(outcome)}"
+            if isinstance(outcome, Review)
+            else f"{outcome.path}: could not be audited."
+            for outcome in outcomes
+        )
+
+    def _pins(self, review: Review) -> None:
+        """The flagged pins; where there is none, the one that comes closest."""
+        audit, flagged = review.audit, review.findings
+        if self._everything:
+            shown = [*audit.ranked, *(result for result in audit.pins if not result.verdict)]
+        else:
+            shown = [*flagged[:FIRST_PINS]] or ([audit.worst] if audit.worst else [])
+        if shown:
+            self._console.print()
+            self._table(review, shown)
+        if len(flagged) > len(shown):
+            self._say(f"... and {text.plural(len(flagged) - len(shown), 'more flagged pin')} (--all).")
+
+    def _table(self, review: Review, results: Sequence[PinResult]) -> None:
+        rows = [text.HEADINGS, *(self._cells(review, result) for result in results)]
+        widths = [max(map(cell_len, column)) for column in zip(*rows)]
+        narrow = sum(widths) + 2 * (len(widths) - 1) > self._width
+        columns = text.HEADINGS[:_MAIN_CELLS] if narrow else text.HEADINGS
+        self._console.print(_row(rows[0], columns, widths, ""), style="bold", soft_wrap=True)
+        for result, cells in zip(results, rows[1:]):
+            style = _STYLES.get(result.verdict or "", "")
+            self._console.print(_row(cells, columns, widths, style), soft_wrap=True)
+            if narrow and result.verdict:
+                self._say("{}; return {}; fastest clock {}".format(*cells[_MAIN_CELLS:]), "dim", first="  ")
+
+    def _cells(self, review: Review, result: PinResult) -> list[str]:
+        verdict = verdict_text(review, result) or result.pin.role
+        label, net, *rest = map(self._plain, text.pin_cells(result, verdict))
+        if len(net) > _NET_COLUMNS:  # A net's own name comes after its sheets.
+            net = "..." + net[3 - _NET_COLUMNS :]
+        return [label, net, *rest]
+
+    def _unknown(self, review: Review) -> None:
+        unknown = [result for result in review.audit.ranked if result.verdict == "unknown"]
+        if unknown and not self._everything:
+            self._console.print()
+            self._say("Unknown signals on the most coupled pins", "bold")
+            self._items(
+                f"{result.pin.label} ({result.pin.net}): fastest clock {text.clock_text(result)};"
+                f" return {text.return_text(result)}"
+                for result in unknown[:FIRST_UNKNOWN]
+            )
+
+    def _close(self, review: Review, fix: str) -> None:
+        audit = review.audit
+        self._console.print()
+        self._say(DISCLAIMER)
+        if review.failures or review.difference or review.waived:
+            self._say(outcome_text(review), "bold")
+        if any(result.origin != "declared" for result in audit.ranked):
+            if audit.settings.signal or settings_path(audit.board.path).exists():
+                self._say("Next: declare the guessed and unknown signals, as [[signal]] in the settings.")
+            else:
+                path = f'"{review.path}"' if " " in review.path else review.path
+                self._say(f"Next: write the settings and correct the signals in them: stackemc init {path}")
+        if fix:
+            self._say(f"Best fix: {fix}", "bold")
+
+    def _first(self, items: list[str]) -> list[str]:
+        if self._everything or len(items) <= FIRST_PINS:
+            return items
+        return [*items[:FIRST_PINS], f"and {len(items) - FIRST_PINS} more (--all)"]
+
+    def _list(self, title: str, items: Sequence[str], style: str = "") -> None:
+        if items:
+            self._console.print()
+            self._say(title, f"bold {style}")
+            self._items(items)
+
+    def _items(self, items: Iterable[str]) -> None:
+        for item in items:
+            self._say(item, first="- ")
+
+    def _say(self, words: str, style: str = "", first: str = "") -> None:
+        lines = wrap(
+            self._plain(words),
+            self._width,
+            initial_indent=first,
+            subsequent_indent="  ",
+            break_on_hyphens=False,
+        )
+        self._console.print("\n".join(lines), style=style, soft_wrap=True)
+
+    def _plain(self, words: str) -> str:
+        return "".join(_encodable(character, self._console.encoding) for character in text.one_line(words))
+
+
+def _row(cells: Sequence[str], columns: Sequence[str], widths: Sequence[int], style: str) -> Text:
+    line = Text()
+    for cell, column, width in zip(cells, columns, widths):
+        padding = " " * (width - cell_len(cell))
+        padded = padding + cell if column in text.AMOUNTS else cell + padding
+        line.append(f"{padded}  ", style if column in ("Margin", "Verdict") else "")
+    line.rstrip()
+    return line
+
+
+def _encodable(character: str, encoding: str) -> str:
+    """The character, or the nearest that a code page has."""
+    if character.encode(encoding, "ignore"):
+        return character
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _PLAIN.get(character, bare or "?")
