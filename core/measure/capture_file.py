@@ -69,9 +69,7 @@ class Capture:
     """As read back: `rbw_hz`, `vbw_hz`, `detector`, `attenuation_db`, `reference_dbm` and others."""
     instrument: Instrument = Instrument()
     setup: Mapping[str, Any] | None = None
-    """The keys of the set-up file, as given."""
-    setup_files: Mapping[str, str] = field(default_factory=dict)
-    """The text of each table that `setup` names, under that name."""
+    """The set-up with its tables inline; `setup.setup_from_document` reads it."""
     time: str = ""
     """The start of the run in ISO 8601, with its time zone."""
     pin: str | None = None
@@ -117,7 +115,6 @@ class _Stored(Document):
     generator_dbm: Optional[Number] = None
     settings: dict[str, Setting] = Field(default_factory=dict)
     setup: Optional[dict[str, Any]] = None
-    setup_files: dict[str, str] = Field(default_factory=dict)
     through: Optional[_StoredSpectrum] = None
     noise_floor: Optional[_StoredSpectrum] = None
     sweep: _StoredSpectrum
@@ -142,7 +139,6 @@ def parse_capture(text: str, path: PathLike | None = None) -> Capture:
         settings=stored.settings,
         instrument=Instrument(**stored.instrument.model_dump()),
         setup=stored.setup,
-        setup_files=stored.setup_files,
         time=stored.time,
         pin=stored.pin,
         simulated=stored.simulated,
@@ -196,7 +192,6 @@ def capture_document(capture: Capture) -> dict[str, Any]:
         "generator_dbm": capture.generator_dbm,
         "settings": plain(dict(capture.settings)),
         "setup": None if capture.setup is None else plain(dict(capture.setup)),
-        "setup_files": dict(capture.setup_files),
         "through": _spectrum_document(capture.through),
         "noise_floor": _spectrum_document(capture.noise_floor),
         "sweep": _spectrum_document(capture.sweep),
