@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 from stackemc.core.audit.result import Audit, PinResult
 from stackemc.core.settings.review import WaiverRule
-from stackemc.core.stack.model import Pin
+from stackemc.core.signals.globs import NetIndex
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def apply_waivers(audit: Audit) -> tuple[Waiver, ...]:
 
 
 def _apply(rule: WaiverRule, audit: Audit) -> Waiver:
-    named = [result for result in audit.pins if _names(rule, result.pin)]
+    named = _named(rule, audit)
     flagged = [result for result in named if result.flagged]
     floor = rule.min_margin_db
     lapsed = [result for result in flagged if floor is not None and round(result.margin_db or 0, 2) < floor]
@@ -50,15 +50,16 @@ def _apply(rule: WaiverRule, audit: Audit) -> Waiver:
     return Waiver(rule, covered, not flagged, problem and f"The waiver for {rule.subject} {problem}")
 
 
-def _names(rule: WaiverRule, pin: Pin) -> bool:
-    nets = (pin.net, pin.net.rpartition("/")[2])
-    return (
-        _matches(rule.ref, pin.ref)
-        and _matches(rule.pin, pin.number)
-        and any(_matches(rule.net, net) for net in nets)
-    )
+def _named(rule: WaiverRule, audit: Audit) -> list[PinResult]:
+    nets = NetIndex(pin.net for pin in audit.stack.pins).matching(rule.net)
+    return [
+        result
+        for result in audit.pins
+        if (not rule.net or result.pin.net in nets)
+        and _fits(result.pin.ref, rule.ref)
+        and _fits(result.pin.number, rule.pin)
+    ]
 
 
-def _matches(pattern: str, text: str) -> bool:
-    """Brackets are taken literally, since they are common in net names."""
-    return not pattern or fnmatchcase(text.lower(), pattern.lower().replace("[", "[[]"))
+def _fits(name: str, glob: str) -> bool:
+    return not glob or fnmatchcase(name.casefold(), glob.casefold())

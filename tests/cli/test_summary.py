@@ -1,0 +1,72 @@
+import io
+from dataclasses import replace
+
+import pytest
+from rich.cells import cell_len
+from rich.console import Console
+
+from stackemc.cli.summary import FIRST_PINS, Summary
+from stackemc.core.review.outcome import review_audit
+from support.audits import HOSTILE, dictated, solved
+
+
+def printed(audit, width=120, encoding="utf-8", fix="", **options):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
+    review = review_audit(audit)
+    Summary(Console(file=stream, width=width, markup=False), **options).show([review], {review: fix})
+    stream.seek(0)
+    return stream.read()
+
+
+def test_the_first_lines_are_the_flagged_pins_and_the_last_is_the_fix():
+    audit = dictated(
+        ("J1", 1, "LED", 40.0), ("J1", 2, "SCK?", 2.0), ("J1", 3, "CLK", -3.25), ("J1", 4, "FOO", None)
+    )
+    lines = [" ".join(line.split()) for line in printed(audit, fix="Ground J1 pin 5").splitlines() if line]
+    assert lines[:4] == [
+        "demo.kicad_pcb: 1 pin over the limit, 1 more at risk",
+        "Pin Net Margin At Verdict Signal Nearest return Fastest clock",
+        "J1 pin 3 CLK -3.2 dB 500 MHz over 50 MHz clock J1 pin 9, 2.5 mm 4 MHz",
+        "J1 pin 2 SCK +2.0 dB 500 MHz at-risk 25 MHz clock (guess) J1 pin 9, 2.5 mm 4 MHz",
+    ]
+    assert "- J1 pin 4 (FOO): fastest clock 4 MHz; return J1 pin 9, 2.5 mm" in lines
+    assert not any("LED" in line for line in lines)
+    assert lines[-2].endswith("stackemc init demo.kicad_pcb")
+    assert lines[-1] == "Best fix: Ground J1 pin 5"
+
+
+def test_it_stays_short_unless_all_is_asked_for():
+    audit = dictated(*(("J1", k, f"N{k}", -1.0) for k in range(100)))
+    assert f"{100 - FIRST_PINS} more flagged pins (--all)" in printed(audit)
+    assert len(printed(audit).splitlines()) < 30
+    assert printed(audit, everything=True).count(" over ") >= 100
+
+
+def test_all_lists_the_returns_too():
+    assert printed(solved(), everything=True).count("GND") == 2
+
+
+@pytest.mark.parametrize("width", [80, 100, 120])
+def test_it_fits_the_terminal_and_loses_no_figure(width):
+    audit = dictated(
+        ("J101", 140, "/a/very/long/sheet/path/時計_CLOCK_P?", -13.0),
+        waiver=[{"net": "*", "reason": "a " * 99}],
+    )
+    text = printed(audit, width)
+    assert max(map(cell_len, text.splitlines())) <= width
+    for wanted in ("CLOCK_P", "-13.0 dB", "500 MHz", "at-risk, waived", "(guess)", "2.5 mm", "4 MHz"):
+        assert wanted in text
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp437", "cp1252"])
+def test_a_code_page_gets_the_nearest_characters(encoding):
+    audit = replace(dictated(("J1", 1, "Ščk時", -1.0)), warnings=("50 Ω − 3",))
+    text = printed(audit, encoding=encoding)
+    assert "ck?" in text
+    assert ("50 Ω - 3" if encoding == "cp437" else "50 ohm - 3") in text
+
+
+def test_a_name_cannot_steer_the_terminal():
+    text = printed(dictated(("J1", 1, HOSTILE, None), ("[red]J2", 2, "\u202eKLC", -1.0)))
+    assert "[red]J2" in text
+    assert not {"\x1b", "\x01", "\u202e"} & set(text)
