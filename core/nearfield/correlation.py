@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stackemc.core.errors import StackemcError
 from stackemc.core.signals.model import Signal
@@ -21,17 +22,20 @@ def default_correlation(nets: Sequence[str], signals: Mapping[str, Signal], freq
 
     Each net is written as a mix of independent waveforms, so the matrix is always positive semi-definite.
     """
+    index = {net: k for k, net in enumerate(nets)}
     mix = np.eye(len(nets))
     first_of_clock: dict[str, int] = {}
-    for k, net in enumerate(nets):
-        signal = signals.get(net)
-        if signal is None:
-            continue
-        if signal.pair in nets[:k]:
+    done = set()
+    # A pair's half that names a clock goes first, and else its P half, so that this is the one in phase.
+    known = sorted((net for net in nets if net in signals), key=lambda n: (signals[n].clock, n), reverse=True)
+    for net in known:
+        k, signal = index[net], signals[net]
+        if signal.pair in done:
             opposed = float(pair_correlation(signal, np.array([frequency]))[0])
-            mix[k] = opposed * mix[nets.index(signal.pair)] + math.sqrt(1 - opposed**2) * mix[k]
+            mix[k] = opposed * mix[index[signal.pair]] + math.sqrt(1 - opposed**2) * mix[k]
         elif signal.clock:
             mix[k] = mix[first_of_clock.setdefault(signal.clock, k)]
+        done.add(net)
     return np.asarray(mix @ mix.T)
 
 
@@ -46,9 +50,17 @@ def uniform_correlation(count: int, value: float) -> FloatArray:
     return np.asarray(value + (1 - value) * np.eye(count))
 
 
+def _array(values: ArrayLike, kind: type) -> NDArray[Any]:
+    """Empty if `values` is ragged or not numbers."""
+    try:
+        return np.asarray(values, dtype=kind)
+    except (TypeError, ValueError):
+        return np.zeros(0)
+
+
 def checked(matrix: ArrayLike, nets: Sequence[str], *, normalised: bool) -> ComplexArray:
     """`matrix`, if signals on `nets` could have it. A `normalised` one has ones on its diagonal."""
-    values = np.asarray(matrix, dtype=complex)
+    values = _array(matrix, complex)
     if values.shape != (len(nets), len(nets)) or not np.isfinite(values).all():
         raise StackemcError(
             f"the correlation matrix should be {len(nets)} × {len(nets)} finite numbers",
@@ -81,10 +93,7 @@ def checked(matrix: ArrayLike, nets: Sequence[str], *, normalised: bool) -> Comp
 
 
 def _waveforms(waveforms: ArrayLike) -> FloatArray:
-    try:
-        samples = np.asarray(waveforms, dtype=float)
-    except (TypeError, ValueError):
-        samples = np.zeros(0)
+    samples = _array(waveforms, float)
     if samples.ndim != 2 or not 0 < len(samples) < samples.shape[1] or not np.isfinite(samples).all():
         raise StackemcError(
             "the waveforms are not rows of finite numbers, all of one length",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from stackemc.core.board.copper import Place
 from stackemc.core.board.model import Board
 from stackemc.core.board.routing import Route
 from stackemc.core.models.circuits import Circuit
-from stackemc.core.models.geometry import Geometry
+from stackemc.core.models.geometry import Geometry, Wire
 from stackemc.core.models.sweep import Sweep
 from stackemc.core.nearfield.dipoles import Dipoles
 from stackemc.core.nearfield.lines import Line
@@ -26,6 +26,7 @@ from stackemc.core.units import MM, ComplexArray, FloatArray
 
 _FINEST_STEP = 0.5 * MM
 _RIM_POINTS = 96
+_WIRES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +51,35 @@ class Pins:
     """The depth in m of that side."""
     crossings: Mapping[str, tuple[Crossing, ...]]
 
-    def field(self, line: Line, points: FloatArray, z: float, wavenumber: float) -> ComplexArray:
-        """H in A/m, [points, 3], of a line's pins and their returns, with images in the board behind them."""
-        geometry, crossings = self.geometry, self.crossings[line.route.net]
-        currents = np.sum([c.currents * sum(line.feeds[pad] for pad in c.pads) for c in crossings], axis=0)
+    def fields(self, lines: Sequence[Line], points: FloatArray, z: float, wavenumber: float) -> ComplexArray:
+        """H in A/m, [points, 3, lines], of the pins and their images in the board behind them."""
+        geometry = self.geometry
+        currents = np.zeros((len(geometry.wires), len(lines)), dtype=complex)
+        for k, line in enumerate(lines):
+            for crossing in self.crossings[line.route.net]:
+                currents[:, k] += crossing.currents * sum(line.feeds[pad] for pad in crossing.pads)
         rise = geometry.height * (-1 if self.side == "front" else 1)
         among_pins = (z - self.face) * rise > 0
         far, near = (self.face + rise, self.face - rise) if among_pins else (self.face + 2 * rise, self.face)
         gap = max(min(far, near) - z, z - max(far, near))
-        step = min(max(gap / 2, _FINEST_STEP), 0.3 / wavenumber)
-        feet = np.column_stack([geometry.positions, np.full(len(currents), far)])
-        dipoles = Dipoles.upright(feet, np.full(len(feet), near), currents, step, geometry.radii)
-        field = dipoles.field(points, z, wavenumber)
-        if among_pins:
-            return field
-        shadows = [self._shadow(crossing.wire, points, abs(z - self.face)) for crossing in crossings]
-        return np.asarray(field * np.max(shadows, axis=0)[:, None])
+        step = min(max(gap / 3, _FINEST_STEP), 0.3 / wavenumber)
+
+        def per_ampere(wire: Wire) -> ComplexArray:
+            foot = np.array([[wire.x, wire.y, far]])
+            pin = Dipoles.upright(foot, np.array([near]), np.ones(1, dtype=complex), step, wire.radius)
+            return pin.field(points, z, wavenumber).ravel()
+
+        fields = np.zeros((len(points), 3, len(lines)), dtype=complex)
+        for start in range(0, len(currents), _WIRES_AT_ONCE):
+            some = slice(start, start + _WIRES_AT_ONCE)
+            wires = np.array([per_ampere(wire) for wire in geometry.wires[some]])
+            fields += (wires.T @ currents[some]).reshape(fields.shape)
+        for k, line in enumerate(() if among_pins else lines):
+            shadows = [
+                self._shadow(c.wire, points, abs(z - self.face)) for c in self.crossings[line.route.net]
+            ]
+            fields[..., k] *= np.max(shadows, axis=0)[:, None]
+        return fields
 
     def _shadow(self, wire: int, points: FloatArray, above: float) -> FloatArray:
         """What the board lets through to its other side: (direct way / way round its edge)².

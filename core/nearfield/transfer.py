@@ -54,8 +54,11 @@ class Radiator:
             progress("Mapping the field", k / len(self.lines))
             dipoles = Dipoles.joined(list(self._dipoles(line, side, step)))
             transfer[..., k] = dipoles.field(points, z, wavenumber)
-            if self.pins and line.route.net in self.pins.crossings:
-                transfer[..., k] += self.pins.field(line, points, z, wavenumber)
+        if self.pins:
+            crossing = [k for k, line in enumerate(self.lines) if line.route.net in self.pins.crossings]
+            transfer[..., crossing] += self.pins.fields(
+                [self.lines[k] for k in crossing], points, z, wavenumber
+            )
         return transfer
 
     def _check_size(self, points: int, step_mm: float) -> None:
