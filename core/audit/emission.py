@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stackemc.core.models.sweep import field_power
+from stackemc.core.models.sweep import Sweep, field_power
 from stackemc.core.signals.model import Signal
 from stackemc.core.signals.spectrum import pair_correlation, source_volts
 from stackemc.core.units import ComplexArray, FloatArray, IntArray
+
+_FREQUENCIES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +55,18 @@ class Sources:
                 waiting.setdefault(net, []).append(port)
         return cls(volts, common, partners, np.unique(labels, return_inverse=True)[1])
 
-    def emit(self, blocks: Iterable[ComplexArray]) -> tuple[FloatArray, FloatArray]:
-        """V/m of each port [frequencies, ports], with its partner if it has one, and of all [frequencies].
+    def sounding(self, rows: slice) -> tuple[IntArray, Sources]:
+        """The ports that emit at any of these frequencies, and the sources for just those."""
+        emits = self.volts[rows].any(axis=0) | self.common[rows].any(axis=0)
+        ports = np.flatnonzero(emits | emits[self.partners])
+        partners = np.searchsorted(ports, self.partners[ports])
+        groups = np.unique(self.groups[ports], return_inverse=True)[1]
+        return ports, Sources(self.volts[rows, ports], self.common[rows, ports], partners, groups)
 
-        `blocks` are fields per volt, [frequencies, directions, 2, ports], that cover the frequencies in order.
+    def emit(self, blocks: Iterable[ComplexArray]) -> tuple[FloatArray, FloatArray]:
+        """V/m of each port [frequencies, ports], with any partner, and of all [frequencies].
+
+        `blocks` are fields per volt, [frequencies, directions, 2, ports], for the frequencies in order.
         """
         paired = np.flatnonzero(self.partners != np.arange(len(self.partners)))
         members = (self.groups[:, None] == np.arange(self.groups.max() + 1)).astype(float)
@@ -75,3 +85,23 @@ class Sources:
             each.append(alone.max(axis=1))
             total.append(together.max(axis=1))
         return np.sqrt(np.concatenate(each)), np.sqrt(np.concatenate(total))
+
+
+def emissions(
+    sweep: Sweep, nets: Sequence[str], signals: Mapping[str, Signal], frequencies: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """V/m of each driven pin, whose nets are `nets`, and of all together; zero where nothing emits.
+
+    A clock is silent between its harmonics, so each stretch of the band takes only the pins heard in it.
+    """
+    each = np.zeros((len(frequencies), len(nets)))
+    total = np.zeros(len(frequencies))
+    active = np.flatnonzero([net in signals and signals[net].kind != "static" for net in nets])
+    sources = Sources.of([nets[k] for k in active], signals, frequencies)
+    for start in range(0, len(frequencies), _FREQUENCIES_AT_ONCE):
+        rows = slice(start, start + _FREQUENCIES_AT_ONCE)
+        ports, heard = sources.sounding(rows)
+        if len(ports):
+            columns = active[ports].tolist()
+            each[rows, columns], total[rows] = heard.emit(sweep.fields(frequencies[rows], columns))
+    return each, total

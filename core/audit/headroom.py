@@ -20,24 +20,29 @@ _RANKING_CLOCK = replace(PLAIN_LOGIC, kind="clock", frequency_mhz=25.0)
 
 
 class Headroom:
-    """Tries clocks on pins, given each pin's `allowed`: the dBV at each frequency that would meet the limit."""
+    """Tries clocks on pins, given each pin's `allowed`: the dBV at each frequency that would meet the limit.
 
-    def __init__(self, frequencies: FloatArray) -> None:
+    The scan reaches `least_top` in Hz, and further for a clock that is fast enough to extend it.
+    """
+
+    def __init__(self, frequencies: FloatArray, least_top: float = 0.0) -> None:
         self.frequencies = frequencies
+        self._least_top = least_top
+        self._clocks = tuple(rate for rate in CLOCKS_MHZ if rate * MHZ <= frequencies.max())
         self._levels: dict[tuple[float, float], FloatArray] = {}
 
     def _level(self, clock: Signal) -> FloatArray:
-        scanned = self.frequencies <= scan_top(clock.frequency_mhz * MHZ)
+        scanned = self.frequencies <= max(self._least_top, scan_top(clock.frequency_mhz * MHZ))
         return db(envelope(clock, self.frequencies) * scanned)
 
     def fastest_clock_mhz(self, allowed: FloatArray, like: Signal) -> float:
         """The fastest of `CLOCKS_MHZ`, with the swing and edge of `like`, below the first that fails."""
         key = (like.amplitude_v, like.rise_ns)
         if key not in self._levels:
-            clocks = (replace(like, kind="clock", frequency_mhz=rate) for rate in CLOCKS_MHZ)
+            clocks = (replace(like, kind="clock", frequency_mhz=rate) for rate in self._clocks)
             self._levels[key] = np.array([self._level(clock) for clock in clocks])
         failing = np.flatnonzero((allowed - self._levels[key]).min(axis=1) < WANTED_MARGIN_DB)
-        return (0.0, *CLOCKS_MHZ)[failing[0] if len(failing) else -1]
+        return (0.0, *self._clocks)[failing[0] if len(failing) else -1]
 
     def ranks(self, allowed: FloatArray) -> list[int]:
         """For `allowed` [frequencies, pins]: 1 for the pin on which a 25 MHz clock has the least margin."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from stackemc.core.audit.circuit import Network, network_of
-from stackemc.core.audit.emission import Sources
+from stackemc.core.audit.emission import emissions
 from stackemc.core.audit.headroom import Headroom, nearest_return
 from stackemc.core.audit.result import Audit, PinResult, Total, verdict_of
 from stackemc.core.board.model import Board
@@ -19,14 +19,17 @@ from stackemc.core.models.response import Response
 from stackemc.core.models.sweep import LOWEST_FREQUENCY, Sweep
 from stackemc.core.settings import Settings
 from stackemc.core.signals.assign import Assignment
-from stackemc.core.signals.limits import Limit, get_limit, scan_top
+from stackemc.core.signals.declared import idle_rules
+from stackemc.core.signals.limits import Limit, bandwidth, get_limit, scan_top
 from stackemc.core.signals.model import PLAIN_LOGIC, Signal
 from stackemc.core.signals.spectrum import fundamental, harmonics
 from stackemc.core.stack.model import Stack
-from stackemc.core.units import MHZ, SITE_CORRECTION_DB, FloatArray, Progress, dbuv, no_progress
+from stackemc.core.units import MHZ, SITE_CORRECTION_DB, FloatArray, Progress, db, dbuv, no_progress
 
 SHOWN_UP_TO = 3000 * MHZ
 """The band is solved this far even where the scan stops lower, to show the resonances above it."""
+_EXACT_UP_TO = 50_000
+"""Harmonics times pins."""
 
 
 def evaluate(
@@ -50,7 +53,11 @@ def evaluate(
         pins=tuple(PinResult(pin) for pin in stack.pins),
         total=None,
         assumptions=(*stack.assumptions, *assignment.assumptions, *_assumptions(stack, settings, top)),
-        warnings=(*stack.warnings, *assignment.warnings),
+        warnings=(
+            *stack.warnings,
+            *assignment.warnings,
+            *idle_rules(settings.signal, board.nets, stack.pins),
+        ),
         network=network,
         sweep=None,
     )
@@ -66,7 +73,8 @@ def evaluate(
         site_correction_db=SITE_CORRECTION_DB * response.free_space,
         warnings=(*audit.warnings, *response.warnings),
     )
-    return _with_margins(audit, sweep, frequencies)
+    audit = _with_margins(audit, sweep, frequencies)
+    return replace(audit, warnings=(*audit.warnings, *_unscanned(audit)))
 
 
 def _assumptions(stack: Stack, settings: Settings, top: float) -> Iterable[str]:
@@ -89,20 +97,27 @@ def _respond(network: Network, settings: Settings, top: float, progress: Progres
 
 
 def _grid(sweep: Sweep, carried: Iterable[Signal], limit: Limit, top: float) -> FloatArray:
-    lines = (harmonics(signal, LOWEST_FREQUENCY, sweep.high) for signal in set(carried))
+    """The sweep's frequencies, the limit's edges and the harmonics, with one point for each line."""
     edges = np.append(limit.edges, top)
-    return np.unique(np.concatenate([sweep.frequencies, edges[edges <= sweep.high], *lines]))
+    lines = [harmonics(signal, LOWEST_FREQUENCY, sweep.high) for signal in set(carried)]
+    tuned = np.unique(np.concatenate([np.zeros(0), *lines]))
+    # Lines this close are all heard at the first of them.
+    step = 0.4 * bandwidth(tuned)
+    tuned = tuned[np.unique(tuned // step * step, return_index=True)[1]]
+    plain, reach = sweep.frequencies, bandwidth(sweep.frequencies) / 2
+    is_apart = np.searchsorted(tuned, plain - reach) == np.searchsorted(tuned, plain + reach, side="right")
+    return np.unique(np.concatenate([plain[is_apart], edges[edges <= sweep.high], tuned]))
 
 
 def _with_margins(audit: Audit, sweep: Sweep, frequencies: FloatArray) -> Audit:
     indices = [audit.network.pins[wire] for wire in sweep.driven]
     pins = [audit.stack.pins[index] for index in indices]
-    transfer = sweep.transfer(frequencies)
-    transfer_db = dbuv(transfer) + audit.site_correction_db
+    swept = sweep.transfer(sweep.frequencies)
+    transfer_db = dbuv(_transfer(sweep, swept, frequencies)) + audit.site_correction_db
     limit = audit.limit.level(frequencies)
     scanned = np.where(audit.frequencies_mhz <= audit.scan_top_mhz, limit, np.inf)
-    fields, total = _emissions(sweep, [pin.net for pin in pins], audit.signals, frequencies)
-    headroom = Headroom(frequencies)
+    fields, total = emissions(sweep, [pin.net for pin in pins], audit.signals, frequencies)
+    headroom = Headroom(frequencies, audit.scan_top_mhz * MHZ)
     allowed = limit[:, None] - transfer_db
     results = list(audit.pins)
     for column, (index, pin, rank) in enumerate(zip(indices, pins, headroom.ranks(allowed))):
@@ -127,21 +142,41 @@ def _with_margins(audit: Audit, sweep: Sweep, frequencies: FloatArray) -> Audit:
         audit,
         pins=tuple(results),
         total=None if margin is None or worst is None else Total(margin, worst, summed),
-        resonances_mhz=tuple(peak / MHZ for peak in _resonances(sweep, frequencies, transfer)),
+        resonances_mhz=tuple(peak / MHZ for peak in _resonances(sweep, sweep.frequencies, swept)),
     )
 
 
-def _emissions(
-    sweep: Sweep, nets: list[str], signals: Mapping[str, Signal], frequencies: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """V/m of each driven pin and of all together; zero where nothing emits."""
-    each = np.zeros((len(frequencies), len(nets)))
-    total: FloatArray = np.zeros(len(frequencies))
-    active = [k for k, net in enumerate(nets) if net in signals and signals[net].kind != "static"]
-    if active:
-        sources = Sources.of([nets[k] for k in active], signals, frequencies)
-        each[:, active], total = sources.emit(sweep.fields(frequencies, active))
-    return each, total
+def _transfer(sweep: Sweep, swept: FloatArray, frequencies: FloatArray) -> FloatArray:
+    """The transfer on the grid, given `swept` at the sweep's own frequencies, which resolve each peak.
+
+    The points in between are solved, unless a crowd of clocks makes them too many.
+    """
+    levels = [np.interp(np.log(frequencies), np.log(sweep.frequencies), pin) for pin in db(swept).T]
+    transfer: FloatArray = 10 ** (np.array(levels).T / 20)
+    between = ~np.isin(frequencies, sweep.frequencies)
+    if 0 < between.sum() * len(sweep.driven) <= _EXACT_UP_TO:
+        transfer[between] = sweep.transfer(frequencies[between])
+    return transfer
+
+
+def _unscanned(audit: Audit) -> Iterable[str]:
+    """A warning for the worst pin that passes only because the scan stops below its emission."""
+    at_mhz = audit.frequencies_mhz
+    limit = np.where(at_mhz > audit.scan_top_mhz, audit.limit.level(at_mhz * MHZ), np.inf)
+    over = []
+    for result in audit.pins:
+        name = f"{result.pin.label} ({result.pin.net})"
+        if result.field_dbuv_m is not None and not result.flagged:
+            margin, worst = worst_margin(limit, result.field_dbuv_m, at_mhz)
+            over += [(margin, worst, name)] if margin is not None and margin < 0 else []
+        elif result.signal and result.signal.kind != "static" and result.margin_db is None:
+            yield f"{name} has no margin, because its clock lies above the scan (max_frequency_mhz)."
+    if over:
+        margin, worst, name = min(over)
+        yield (
+            f"{name} would be {-margin:.1f} dB over at {worst:.0f} MHz, which is above the scan."
+            " If the product has a faster clock than these, raise max_frequency_mhz."
+        )
 
 
 def _level(field: FloatArray, correction_db: float) -> FloatArray:

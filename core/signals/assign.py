@@ -46,7 +46,7 @@ def assign_signals(nets: Iterable[tuple[str, str]], settings: Settings) -> Assig
     for net, function in nets:
         functions[net] += [function] if function else []
     rules = choose_rules(functions, settings.signal)
-    halves, warnings = _pairs(list(functions), rules)
+    halves = _pairs(list(functions), rules)
     signals = {}
     for net in functions:
         half = halves.get(net)
@@ -54,34 +54,30 @@ def assign_signals(nets: Iterable[tuple[str, str]], settings: Settings) -> Assig
         if signal:
             signals[net] = signal
     assumptions = (*_defaults(rules, signals), *_guesses(signals), *_skews(rules, signals))
-    return Assignment(signals, assumptions, tuple(warnings))
+    warnings = tuple(
+        f'{net} is taken as single-ended: pair = "{rule.pair}" should name one other net on the connectors,'
+        " of the same kind and frequency, that is in no other pair."
+        for net, rule in rules.items()
+        if rule.pair and net not in halves
+    )
+    return Assignment(signals, assumptions, warnings)
 
 
-def _pairs(nets: Sequence[str], rules: Mapping[str, SignalRule]) -> tuple[dict[str, Half], list[str]]:
-    """The pairs that the rules name, then those that the names show; and a warning for each that fails."""
+def _pairs(nets: Sequence[str], rules: Mapping[str, SignalRule]) -> dict[str, Half]:
+    """The pairs that the rules name, then those that the names show."""
     index = NetIndex(nets)
     by_name = find_pairs(nets)
     halves: dict[str, Half] = {}
-    warnings = []
     for net, rule in rules.items():
-        if not rule.pair or net in halves or net in index.named(rule.pair):
-            continue
-        partner = named_partner(net, rule, index)
-        if net in by_name and by_name[net].partner in index.matching(rule.pair):
-            partner = by_name[net].partner
-        if partner and partner not in halves and _alike(rule, rules.get(partner)):
+        partner = named_partner(net, rule, index, by_name[net].partner if net in by_name else None)
+        if partner and not {net, partner} & halves.keys() and _alike(rule, rules.get(partner)):
             halves[net], halves[partner] = Half(partner, net), Half(net, net)
-        elif net not in index.matching(rule.pair):
-            warnings.append(
-                f'{net} is taken as single-ended: pair = "{rule.pair}" should name one other net on the'
-                " connectors, of the same kind and frequency, that is in no other pair."
-            )
     for net, half in by_name.items():
         both = (rules.get(net), rules.get(half.partner))
         is_free = not {net, half.partner} & halves.keys()
         if is_free and _alike(*both) and all(rule is None or rule.pair is None for rule in both):
             halves[net], halves[half.partner] = half, by_name[half.partner]
-    return halves, warnings
+    return halves
 
 
 def _alike(one: SignalRule | None, other: SignalRule | None) -> bool:

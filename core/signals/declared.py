@@ -29,9 +29,11 @@ def choose_rules(nets: Collection[str], rules: Sequence[SignalRule]) -> dict[str
     return {net: rules[best[net][2]] for net in nets if net in best}
 
 
-def named_partner(net: str, rule: SignalRule, index: NetIndex) -> str | None:
-    """The one net that the rule's `pair` means; among several, that on the net's own sheet."""
+def named_partner(net: str, rule: SignalRule, index: NetIndex, namesake: str | None) -> str | None:
+    """The one net that the rule's `pair` means; among several, its `namesake` or that on its sheet."""
     found = index.matching(rule.pair) - {net} if rule.pair else set()
+    if namesake in found:
+        return namesake
     if len(found) > 1:
         found = {other for other in found if split_path(other)[0] == split_path(net)[0]}
     return found.pop() if len(found) == 1 else None
@@ -58,16 +60,17 @@ def idle_rules(rules: Sequence[SignalRule], nets: Collection[str], pins: Sequenc
 
     A rule for a net that stays off the connectors is in order: cables and near-field maps use those.
     """
-    index = NetIndex(nets) if rules else NetIndex(())
     roles = {pin.net: pin.role for pin in pins}
+    index = NetIndex([*nets, *roles] if rules else ())
     for rule in rules:
         found = index.matching(rule.net)
         crossing = sorted(found & roles.keys())
         if not found:
             yield f'The [[signal]] for "{rule.net}" matches no net of this board.{_hint(rule.net, roles)}'
         elif rule.kind != "static" and crossing and all(roles[net] != "signal" for net in crossing):
+            net = crossing[0]
             yield (
-                f'The [[signal]] for "{rule.net}" drives no pin: {crossing[0]} is taken as {roles[crossing[0]]}.'
+                f'The [[signal]] for "{rule.net}" drives no pin: {net} is taken as {roles[net]}.'
                 " List it in signal_nets if it carries the signal."
             )
 

@@ -131,7 +131,7 @@ def _tells_use(function: str, words: frozenset[str], unnamed: bool) -> bool:
 
 
 def _words(name: str) -> frozenset[str]:
-    """A name's words. One that states a frequency, as 25MHZ or OSC_8M do, is a clock's unless it says data."""
+    """A name's words. One that states a frequency, as 25MHZ and OSC_8M do, is a clock's."""
     patterns = _patterns()
     words = patterns.words(name)
     stated = frequency_in(name, is_clock=bool(words & patterns.sets["oscillator"]))
