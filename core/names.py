@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-ModelName = Literal["lumped", "plates"]
+ModelName = Literal["lumped", "plates", "fullwave"]
 LimitName = Literal["cispr32-b", "cispr32-a", "fcc-b", "fcc-a"]
 Role = Literal["signal", "ground", "power", "open"]
 Origin = Literal["declared", "inferred", "unknown"]
@@ -12,5 +12,5 @@ MODELS: tuple[ModelName, ...] = get_args(ModelName)
 LIMITS: tuple[LimitName, ...] = get_args(LimitName)
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
-DEFAULT_MODEL: ModelName = "plates"
+DEFAULT_MODEL: ModelName = "fullwave"
 DEFAULT_LIMIT: LimitName = "cispr32-b"

@@ -7,6 +7,7 @@ from collections import OrderedDict
 
 from stackemc.core.errors import StackemcError
 from stackemc.core.models.circuits import Circuit
+from stackemc.core.models.fullwave.solver import Fullwave
 from stackemc.core.models.geometry import Geometry
 from stackemc.core.models.response import Response
 from stackemc.core.names import MODELS
@@ -26,7 +27,9 @@ def respond(
     key = (geometry, model, top_frequency)
     with _lock:
         response = _cache.pop(key, None)
-    if response is None:
+    if response is None and model == "fullwave":
+        response = Fullwave(geometry, top_frequency, progress)
+    elif response is None:
         response = Circuit(model, geometry, top_frequency)
     with _lock:
         _cache[key] = response

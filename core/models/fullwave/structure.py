@@ -1,0 +1,96 @@
+"""Plates and wires as one set of cells and unknowns, and the retarded field between the cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stackemc.core.models.fullwave.sheets import Sheet
+from stackemc.core.models.fullwave.sparse import Sparse
+from stackemc.core.units import ComplexArray, FloatArray
+
+Maps = tuple[Sparse, Sparse, Sparse, Sparse]
+"""[unknowns, cells]: the current that leaves each cell, and the cell's current moment along x, y and z."""
+
+_ROWS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The cells are the sheets' triangles, then the wires' segments. `mirrored` adds an infinite host at z = 0."""
+
+    sheets: Sequence[Sheet]
+    mirrored: bool
+    centres: FloatArray
+    """[cells, 3]."""
+    spreads: FloatArray
+    """[cells]: the mean square distance from the centre."""
+    wire_maps: Maps
+    potential: FloatArray
+    """[cells, cells]: the mean of 1/R."""
+    wire_inductance: FloatArray
+    """L, [wire unknowns, wire unknowns]."""
+    mutual_inductance: FloatArray
+    """L, [plate unknowns, wire unknowns]."""
+    plate_inductance: FloatArray
+    """L, [plate unknowns, plate unknowns]."""
+
+    @cached_property
+    def plate_maps(self) -> Maps:
+        """Of the plates' unknowns."""
+        return plate_maps(self.sheets, len(self.centres))
+
+    @cached_property
+    def diameter(self) -> float:
+        """No two cells or images are further apart."""
+        extent = np.ptp(self.centres, axis=0)
+        return float(
+            np.hypot(np.hypot(*extent[:2]), 2 * self.centres[:, 2].max() if self.mirrored else extent[2])
+        )
+
+    def retarded(self, wavenumber: float) -> tuple[ComplexArray, ComplexArray]:
+        """(e^(−jkR) − 1)/R between the cells: for charges and horizontal currents, and for vertical ones.
+
+        It is smooth, so cells count as points. Only its real part has a kink at R = 0, and takes a distance
+        that allows for the cells' size.
+        """
+        count = len(self.centres)
+        odd = np.empty((count, count), dtype=complex)
+        even = np.empty_like(odd) if self.mirrored else odd
+        x, y, z = self.centres.T
+        for start in range(0, count, _ROWS):
+            rows, rest = slice(start, start + _ROWS), slice(start, None)
+            flat = (x[rows, None] - x[rest]) ** 2 + (y[rows, None] - y[rest]) ** 2
+            blur = 0.75 * (self.spreads[rows, None] + self.spreads[rest])
+            block = _remainder(flat + (z[rows, None] - z[rest]) ** 2, blur, wavenumber)
+            if self.mirrored:
+                image = _remainder(flat + (z[rows, None] + z[rest]) ** 2, blur, wavenumber)
+                even[rows, rest] = block + image
+                even[rest, rows] = even[rows, rest].T
+                block -= image
+            odd[rows, rest] = block
+            odd[rest, rows] = block.T
+        return odd, even
+
+
+def _remainder(square: FloatArray, blur: FloatArray, wavenumber: float) -> ComplexArray:
+    distance, blurred = np.sqrt(square + 1e-24), np.sqrt(square + blur)
+    value = np.empty(square.shape, dtype=complex)
+    value.real = (np.cos(wavenumber * blurred) - 1) / blurred
+    value.imag = -np.sin(wavenumber * distance) / distance
+    return value
+
+
+def plate_maps(sheets: Sequence[Sheet], cells: int) -> Maps:
+    """The sheets' own maps, side by side, among `cells` cells."""
+    rows = np.cumsum([0, *(sheet.divergence.shape[0] for sheet in sheets)]).tolist()
+    columns = np.cumsum([0, *map(len, sheets)]).tolist()
+
+    def joined(blocks: Sequence[Sparse]) -> Sparse:
+        return Sparse.placed(list(zip(rows, columns, blocks)), (rows[-1], cells))
+
+    x, y = (joined([sheet.moments[axis] for sheet in sheets]) for axis in (0, 1))
+    return joined([sheet.divergence for sheet in sheets]), x, y, joined([])
