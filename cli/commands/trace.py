@@ -13,7 +13,7 @@ from stackemc.cli.options import json_option
 if TYPE_CHECKING:
     from stackemc.core.traces.model import Trace
 
-trace_option = click.option("--trace", "wanted", metavar="N|NAME", help="Which trace of a file with several.")
+trace_option = click.option("--trace", metavar="N|NAME", help="Which trace of a file with several.")
 frequency_unit_option = click.option(
     "--frequency-unit", metavar="Hz|kHz|MHz|GHz", help="For a file that names no unit of frequency."
 )
@@ -24,7 +24,7 @@ frequency_unit_option = click.option(
 @trace_option
 @frequency_unit_option
 @json_option
-def command(file: str, wanted: str | None, frequency_unit: str | None, json_path: str | None) -> None:
+def command(file: str, trace: str | None, frequency_unit: str | None, json_path: str | None) -> None:
     """Show what is read from an analyzer's saved trace.
 
     FILE is a CSV or ASCII export, a correction table, a Touchstone file or a capture. The levels are those
@@ -35,14 +35,14 @@ def command(file: str, wanted: str | None, frequency_unit: str | None, json_path
 
     output.check_outputs([json_path], [file])
     traces = read_traces(file, frequency_unit=frequency_unit)
-    trace = choose(traces, wanted, file)
-    output.write_json(json_path, trace_document(trace))
+    chosen = choose(traces, trace, file)
+    output.write_json(json_path, trace_document(chosen))
     console = output.console(json_path)
-    for label, value in _summary(trace):
+    for label, value in _summary(chosen):
         console.print(output.printable(f"{label:<11} {value}"))
-    if len(traces) > 1 and wanted is None:
+    if len(traces) > 1 and trace is None:
         output.tell(f"{file}: this is the first of the traces {listing(traces)}. Choose with --trace.")
-    for note in trace.notes:
+    for note in chosen.notes:
         output.tell(f"{file}: {note}")
 
 
@@ -59,5 +59,8 @@ def _summary(trace: Trace) -> Iterator[tuple[str, str]]:
     yield "Points", f"{len(megahertz)}, from {megahertz[0]:.9g} to {megahertz[-1]:.9g} MHz"
     if trace.rbw_hz:
         yield "RBW", f"{trace.rbw_hz / 1e3:g} kHz"
-    yield "Unit", trace.unit or "not stated in the file"
+    yield (
+        "Unit",
+        trace.unit or "not stated in the file" + ("; S-parameters are given in dB" * bool(trace.s_parameter)),
+    )
     yield "Highest", f"{trace.levels[peak]:.5g} {trace.unit or ''}".strip() + f" at {megahertz[peak]:.9g} MHz"

@@ -42,6 +42,7 @@ class SetupFile(Document):
     source_v: Optional[Annotated[Number, Field(ge=1e-9, le=1000)]] = None
     attenuator_db: Loss = 0.0
     feed_loss_db: Table = 0.0
+    termination_ohm: Annotated[Number, Field(ge=0, le=1e9)] = 0.0
     box_mm: Optional[tuple[Side, Side, Side]] = None
     absorber_mm: Optional[Annotated[Number, Field(ge=1, le=10_000)]] = None
     noise_margin_db: Loss = 6.0
@@ -77,6 +78,8 @@ class Setup:
     """The generator's RMS Thévenin voltage, before the attenuator."""
     attenuator_db: float = 0.0
     feed_loss_db: Correction = field(default_factory=lambda: Correction.constant(0))
+    termination_ohm: float = 0.0
+    """Between a board's driven pin and its ground plane, at the end away from the generator."""
     box_mm: tuple[float, float, float] | None = None
     absorber_mm: float | None = None
     noise_margin_db: float = 6.0

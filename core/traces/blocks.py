@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -48,14 +49,20 @@ def find_blocks(rows: Sequence[Row]) -> list[Block]:
 
 
 def _data_flags(rows: Sequence[Row]) -> list[bool]:
-    """A frequency with text for its level is a damaged row, if the row next to it is data of its shape."""
+    """A row with text in a number's place is damaged data, if the row next to it is data of its shape."""
     clean = [row.is_data for row in rows]
     flags = clean.copy()
     for k, row in enumerate(rows):
-        if not clean[k] and is_number(row.cells[0]):
+        if not clean[k] and _looks_damaged(row):
             beside = (n for n in (k - 1, k + 1) if 0 <= n < len(rows))
             flags[k] = any(clean[n] and len(rows[n].cells) == len(row.cells) for n in beside)
     return flags
+
+
+def _looks_damaged(row: Row) -> bool:
+    first, *rest = row.cells
+    spoiled = re.search(r"^[^#!%].*\d{3}", first) and rest and all(map(is_number, rest))
+    return bool(spoiled or is_number(first))
 
 
 def _continues(block: Block, text: list[Row], run: list[Row]) -> bool:

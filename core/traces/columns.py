@@ -52,7 +52,7 @@ def read_columns(rows: Sequence[Row], titles: Sequence[str], separator: str) -> 
     mark = decimal_mark(number[0] for number in sample if number)
     if mark is None and numeric:
         _check_thousands(rows, table, numeric)
-    units = {k: cells for k, cells in enumerate(table) if words.bare_unit(cells[0])}
+    units = {k: cells for k, cells in enumerate(table) if any(map(words.bare_unit, cells[:3]))}
     side = -1 if units and numeric and min(units) < numeric[0] else 1
     columns = []
     for k in numeric:

@@ -97,7 +97,7 @@ def column_titles(above: Sequence[Row], width: int) -> list[str]:
         plain = rows and rows[-1] is above[-1] and len(rows[-1].cells) >= width
         return _joined(rows[-1:] if plain else [])
     first = named[-1]
-    only_units = all(bare_unit(cell) for cell in rows[first].cells if cell)
+    only_units = any(bare_unit(cell) in HERTZ for cell in rows[first].cells)
     if first and only_units and rows[first - 1].line >= rows[first].line - 2:
         first -= 1
     return _joined([rows[first], *(row for row in rows[first + 1 :] if len(row.cells) > 1 or only_units)])

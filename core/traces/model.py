@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,12 @@ class Trace:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     """What was assumed or left out in reading it."""
+
+    @property
+    def s_parameter(self) -> str | None:
+        """Such as "S21", if that is what it is. Its levels are then in dB, whatever `unit` says."""
+        found = re.match(r"S[12][12]\b", self.name.upper())
+        return found[0] if found and self.unit in ("dB", None) else None
 
 
 def trace_document(trace: Trace) -> dict[str, Any]:

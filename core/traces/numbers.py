@@ -12,18 +12,21 @@ _NUMBER = re.compile(
     r"(?:[eE][+-]?\d+)?) *([^\d\s.,].{0,8})?"
 )
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
+_ACCOUNTING = re.compile(r"\((\d+(?:[.,]\d+)?)\)|(\d+(?:[.,]\d+)?)-")
+"""A negative number as a spreadsheet may show it: (61.5) or 61.5-."""
 _TINYSA_TEN = re.compile(r"-:\.0+e\+01")
+"""Some firmware prints the digit after 9, a colon, for 10."""
 
 
 def split_number(cell: str) -> tuple[str, str | None] | None:
     """The digits of a cell and the unit after them; None if it is no number."""
     found = _NUMBER.fullmatch(cell)
-    if found is None:
-        return ("-100", None) if _TINYSA_TEN.fullmatch(cell) else None
-    if found[3] is None:
-        return found[1], None
-    unit = bare_unit(found[3])
-    return (found[1], unit) if unit else None
+    if found and (found[3] is None or bare_unit(found[3])):
+        return found[1], found[3] and bare_unit(found[3])
+    negative = _ACCOUNTING.fullmatch(cell)
+    if negative:
+        return f"-{negative[1] or negative[2]}", None
+    return ("-100", None) if _TINYSA_TEN.fullmatch(cell) else None
 
 
 def is_number(cell: str) -> bool:

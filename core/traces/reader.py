@@ -35,7 +35,7 @@ def read_traces(path: PathLike, *, frequency_unit: str | None = None) -> list[Tr
 def parse_traces(text: str, path: PathLike, frequency_unit: str | None = None) -> list[Trace]:
     """The traces in a file's text."""
     if is_capture(text):
-        return _capture_traces(parse_capture(text, path), path)
+        return capture_traces(parse_capture(text, path), path)
     if is_touchstone(text):
         return parse_touchstone(text, path).traces
     fallback = frequency_unit and words.bare_unit(frequency_unit)
@@ -85,7 +85,8 @@ def _table_traces(text: str, path: PathLike, frequency_unit: str | None) -> list
     return [replace(trace, notes=(*trace.notes, *notes[:3])) for trace in traces]
 
 
-def _capture_traces(capture: Capture, path: PathLike) -> list[Trace]:
+def capture_traces(capture: Capture, path: PathLike) -> list[Trace]:
+    """The sweep, then the through line and the noise floor if they were taken."""
     if not len(capture.sweep):
         raise StackemcError("the capture was interrupted before its sweep", "Capture again.", path=path)
     rbw = capture.settings.get("rbw_hz")

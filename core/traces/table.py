@@ -126,12 +126,11 @@ def _traces(column: Column, axis: Axis, shared: Trace) -> Iterator[Trace]:
     used = np.flatnonzero(placed & filled)
     if np.isfinite(levels[used]).sum() < 2:
         return
-    inner = np.arange(used[0], used[-1])
     notes = (
         *shared.notes,
         *axis.notes,
         *_left_out(axis.lines[filled & ~placed].tolist(), "no frequency"),
-        *_left_out(axis.lines[inner[placed[inner] & ~filled[inner]]].tolist(), "no level"),
+        *_left_out(axis.lines[placed & ~filled].tolist(), "no level"),
         *_left_out(axis.lines[used[np.isnan(levels[used])]].tolist(), "no valid level"),
     )
     for sweep in sweeps(axis.hertz[used], axis.lines[used]):

@@ -38,9 +38,8 @@ class Touchstone:
     def traces(self) -> list[Trace]:
         """The magnitudes in dB, S11 first, less those that the analyzer filled with zeros."""
         parameters = {"S11": self.s11, "S21": self.s21, "S12": self.s12, "S22": self.s22}
-        notes = () if self.in_db else ("The file holds ratios; the levels are 20·log10 of their magnitude.",)
         return [
-            Trace(self.frequencies_hz, db(values), "dB" if self.in_db else None, name, notes=notes)
+            Trace(self.frequencies_hz, db(values), "dB" if self.in_db else None, name)
             for name, values in parameters.items()
             if values is not None and (name == "S11" or values.any())
         ]
@@ -107,7 +106,7 @@ def _at_50_ohm(values: ComplexArray, ohms: float) -> ComplexArray:
 
 
 def _table(text: str, start: int, path: PathLike) -> FloatArray:
-    """[frequencies, 3 or 9]. A two-port's noise block, which starts again at a lower frequency, is left out."""
+    """[frequencies, 3 or 9], less a two-port's noise block, which starts again at a lower frequency."""
     rows: list[list[float]] = []
     for number, line in enumerate(text[start:].split("\n"), text.count("\n", 0, start) + 1):
         content = line.partition("!")[0].strip(' \t,;"\x1a')

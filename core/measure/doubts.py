@@ -1,0 +1,56 @@
+"""The points of one sweep that cannot be trusted, and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from stackemc.core.measure.measurement import Measurement
+from stackemc.core.measure.noise import estimate_floor, near_floor
+from stackemc.core.measure.result import Doubt
+from stackemc.core.measure.setup import Setup
+from stackemc.core.measure.trust import runs, untrusted_bands
+from stackemc.core.units import BoolArray, FloatArray
+
+_LISTED = 3
+
+
+def find_doubts(measurement: Measurement, setup: Setup) -> tuple[Doubt, ...]:
+    """One for each reason that touches a point of the sweep."""
+    found = (*_of_setup(measurement.frequencies_hz, setup), *_of_sweep(measurement, setup))
+    return tuple(doubt for doubt in found if doubt.points.any())
+
+
+def _of_setup(frequencies: FloatArray, setup: Setup) -> Iterator[Doubt]:
+    bands = [band for band in untrusted_bands(setup) if band.holds(frequencies).any()]
+    order = [band.reason for band in bands]
+    for reason, group in groupby(
+        sorted(bands, key=lambda band: order.index(band.reason)), lambda band: band.reason
+    ):
+        same = list(group)
+        points = np.any([band.holds(frequencies) for band in same], axis=0)
+        yield Doubt(same[0].kind, reason, _extents([band.extent for band in same]), np.asarray(points))
+
+
+def _of_sweep(measurement: Measurement, setup: Setup) -> Iterator[Doubt]:
+    def doubt(kind: str, reason: str, points: BoolArray) -> Doubt:
+        bands = runs(measurement.frequencies_hz, points, kind, reason)
+        return Doubt(kind, reason, _extents([band.extent for band in bands]), points)
+
+    levels, floor, origin = measurement.levels, measurement.noise_floor, ""
+    if floor is None:
+        guess = estimate_floor(levels)
+        floor, origin = (
+            np.full(len(levels), np.nan if guess is None else guess),
+            ", as guessed from the trace",
+        )
+    reason = f"less than {setup.noise_margin_db:g} dB above the noise floor{origin}"
+    yield doubt("noise", reason, near_floor(levels, floor, setup.noise_margin_db))
+    yield doubt("missing", "the file has no level here", np.isnan(levels))
+    yield doubt("overload", "the analyzer was overloaded", np.full(len(levels), measurement.overload))
+
+
+def _extents(extents: list[str]) -> str:
+    return ", ".join(extents) if len(extents) <= _LISTED else f"{len(extents)} stretches"
