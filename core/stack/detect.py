@@ -2,53 +2,152 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
-from stackemc.core.board.model import Board, Pad
+from stackemc.core.board.model import Board
+from stackemc.core.board.reader import read_board
 from stackemc.core.errors import StackemcError
-from stackemc.core.names import Role
-from stackemc.core.settings import Settings
-from stackemc.core.stack.model import Connector, Pin, Stack
+from stackemc.core.settings.stack import StackSettings
+from stackemc.core.stack.choice import Choice, propose
+from stackemc.core.stack.model import Stack
+from stackemc.core.stack.notes import Notes, listed
+from stackemc.core.stack.pins import build_connectors, family_of
+from stackemc.core.stack.plates import find_plates, polygon_of
+from stackemc.core.stack.posts import with_posts
+from stackemc.core.stack.selection import NoStackError, mated_choice, named_choice, no_stack
+from stackemc.core.stack.site import Site
+
+__all__ = ["NoStackError", "find_stack"]
 
 
-class NoStackError(StackemcError):
-    """No connector that joins two boards was found. `candidates` holds references that could be named."""
+def find_stack(board: Board, settings: StackSettings, host: Board | None = None) -> Stack:
+    """The stack of a board: what the settings say of it, and the rest detected.
 
-    candidates: tuple[str, ...] = ()
+    Raises `NoStackError` if no connector joins it to another board, and `StackemcError` if its outline is
+    open, the settings do not fit it or the host does not mate.
+    """
+    if host is None and settings.host_board:
+        host = read_board(Path(board.path).parent / settings.host_board)
+    try:
+        return _find(board, settings, host)
+    except StackemcError as error:
+        error.path = error.path or board.path
+        raise
 
 
-def _role(pad: Pad) -> Role:
-    if not pad.net or pad.net.startswith("unconnected-"):
-        return "open"
-    if "GND" in pad.net.upper():
-        return "ground"
-    return "power" if re.search(r"\dV|VCC|VDD", pad.net.upper()) else "signal"
+def _find(board: Board, settings: StackSettings, host: Board | None) -> Stack:
+    notes = Notes()
+    site = _site(board, settings, notes)
+    host_site = None if host is None else _host_site(host, settings, notes)
+    choice, other_ports = _choose(site, host_site, settings, notes)
+    connectors = build_connectors(choice, site.roles, settings, notes)
+    pins = [pin for connector in connectors for pin in connector.pins]
+    height = settings.height_mm or _height(choice, notes)
+    outline, host_outline = find_plates(site, choice, pins, settings, notes)
+    is_one_file = choice.mating is not None and host is None
+    counterparts = _host_names(choice) if is_one_file else ()
+    stack = Stack(
+        outline, height, connectors, host_outline, other_ports=other_ports, counterparts=counterparts
+    )
+    stack = with_posts(stack, site, _host_grounds(choice, host_site or site), settings, notes)
+    _check(stack, choice, notes)
+    return replace(stack, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
 
 
-def find_stack(board: Board, settings: Settings, host: Board | None = None) -> Stack:
-    """The stack that the settings name."""
-    named = [footprint for footprint in board.footprints if footprint.ref in settings.connectors]
-    if not named:
-        raise NoStackError("no board-to-board connector found", "Name one with --connector.", path=board.path)
-    if not board.outlines:
-        raise StackemcError(board.outline_problem, "Close the outline.", path=board.path)
-    connectors = []
-    for footprint in named:
-        pads = {pad.number: pad for pad in footprint.pads if pad.number}.values()
-        radius = settings.pin_radius_mm or 0.15
-        pins = (
-            Pin(
-                footprint.ref,
-                pad.number,
-                pad.x_mm,
-                pad.y_mm,
-                radius,
-                pad.net,
-                _role(pad),
-                pad.function,
-                (pad.uuid,),
-            )
-            for pad in pads
+def _site(board: Board, settings: StackSettings, notes: Notes) -> Site:
+    if not board.outlines and not settings.outline_mm:
+        raise StackemcError(
+            board.outline_problem, "Close the outline in KiCad, or give outline_mm in the settings."
         )
-        connectors.append(Connector(footprint.ref, tuple(pins)))
-    return Stack(board.outlines[0], settings.height_mm or 11.0, tuple(connectors))
+    if board.outlines and board.outline_problem:
+        notes.warn(f"In this file, {board.outline_problem}.")
+    given = (
+        [polygon_of(settings.outline_mm, "outline_mm")] if settings.outline_mm and not board.outlines else []
+    )
+    site = Site(board, settings, given)
+    notes.warnings += site.roles.unused_globs()
+    return site
+
+
+def _host_site(host: Board, settings: StackSettings, notes: Notes) -> Site:
+    """The nets that the settings name as ground or power count on the host too."""
+    if host.outline_problem:
+        notes.warn(f"On the host, {host.outline_problem}.")
+    return Site(host, StackSettings(ground_nets=settings.ground_nets, power_nets=settings.power_nets))
+
+
+def _choose(
+    site: Site, host: Site | None, settings: StackSettings, notes: Notes
+) -> tuple[Choice, tuple[tuple[str, ...], ...]]:
+    """The stack's connectors, and the board's other ports of the same kind."""
+    choices = [named_choice(site, settings.connectors)] if settings.connectors else propose(site)
+    if host:
+        choice, host_ports = mated_choice(site, choices, host, is_named=bool(settings.connectors))
+        _report_choice(choice, notes)
+        if host_ports:
+            notes.assume(
+                f"The board is on the host's {listed(_host_names(choice))}; {listed(host_ports)} would fit as well",
+                "host_outline_mm",
+            )
+        return choice, ()
+    if not choices:
+        raise no_stack(site)
+    _report_choice(choices[0], notes)
+    _report_rest(choices[1:], notes)
+    return choices[0], tuple(other.names for other in choices[1:] if other.is_like(choices[0]))
+
+
+def _host_names(choice: Choice) -> tuple[str, ...]:
+    pairs = choice.mating.pairs if choice.mating else {}
+    return tuple(dict.fromkeys(pairs[part].name for part in choice.parts if part in pairs))
+
+
+def _report_choice(choice: Choice, notes: Notes) -> None:
+    if choice.reason:
+        mates = f" ({listed(_host_names(choice))})" if choice.mating else ""
+        notes.assume(f"The boards are joined by {listed(choice.names)}: {choice.reason}{mates}", "connectors")
+
+
+def _report_rest(rest: Sequence[Choice], notes: Notes) -> None:
+    if rest:
+        groups = listed([" + ".join(choice.names) for choice in rest])
+        option = " ".join(f"--connector {name}" for name in rest[0].names)
+        notes.warn(f"Not audited: another board may plug into {groups}. Audit each by name, as in {option}.")
+
+
+def _height(choice: Choice, notes: Notes) -> float:
+    part = max(choice.parts, key=lambda part: len(part.contacts))
+    mate = choice.mating.pairs.get(part) if choice.mating else None
+    family = (
+        mate.family if mate and mate.family.pattern and not part.family.pattern else family_of(part, choice)
+    )
+    stated = family.stated_height_mm(f"{part.text} {mate.text if mate else ''}")
+    if stated:
+        height, source = stated, f"as the {family.name} part number says"
+    elif choice.fit and choice.fit.form.height_mm:
+        height, source = choice.fit.form.height_mm, f"as usual for {choice.fit.form.name}"
+    else:
+        height, source = family.height_mm, f"as usual for this connector ({family.name})"
+    notes.assume(f"The boards are {height:g} mm apart, {source}", "height_mm")
+    return float(height)
+
+
+def _host_grounds(choice: Choice, host: Site) -> list[complex] | None:
+    """Where the other board has grounded holes, if its layout is known."""
+    if choice.mating is None:
+        return None
+    places = choice.mating.to_board(host.hole_points)
+    return [complex(place) for place, hole in zip(places, host.holes) if hole.net in host.roles.grounds]
+
+
+def _check(stack: Stack, choice: Choice, notes: Notes) -> None:
+    if not any(pin.role == "ground" for pin in stack.pins):
+        notes.warn("No pin of the stack is ground. If one is, name its net in ground_nets.")
+    is_edgewise = choice.fit is not None and choice.fit.form.edgewise
+    if is_edgewise or any(part.is_angled for part in choice.parts):
+        notes.warn(
+            f"{listed(choice.names)} may join the boards edge to edge. The models take them as lying one above"
+            " the other, so the levels are only a rough guide."
+        )

@@ -70,6 +70,10 @@ class Stack:
     assumptions: tuple[str, ...] = ()
     """Each names the setting that overrides it."""
     warnings: tuple[str, ...] = ()
+    other_ports: tuple[tuple[str, ...], ...] = ()
+    """The references of each further port like this one. Each is a stack of its own, left out of this one."""
+    counterparts: tuple[str, ...] = ()
+    """Where the file holds both boards, the references of the other board's halves of the connectors."""
 
     @cached_property
     def pins(self) -> tuple[Pin, ...]:

@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from shapely.geometry import Polygon
 
@@ -33,6 +33,7 @@ def short_name(net: str) -> str:
     return net if net.startswith(("Net-(", "unconnected-(")) else net.rpartition("/")[2]
 
 
+@lru_cache(maxsize=8192)
 def is_named(kind: str, name: str) -> bool:
     """Whether a net or pin function is named like one kind of `nets.toml`."""
     name = (
@@ -65,6 +66,7 @@ class NetRoles:
         self.globs = {role: getattr(settings, f"{role}_nets") for role in ROLES}
         self.users: dict[str, list[Footprint]] = defaultdict(list)
         """The footprints on each net, once for each pad number."""
+        self._roles: dict[str, Role] = {}
         self._functions: dict[str, list[str]] = defaultdict(list)
         for footprint in board.footprints:
             for pad in {(pad.number, pad.net): pad for pad in footprint.pads if pad.net}.values():
@@ -95,9 +97,11 @@ class NetRoles:
 
     def role(self, net: str) -> Role:
         """The role of a connector's pin on this net."""
-        declared = self.declared(net)
-        if declared:
-            return declared
+        if net not in self._roles:
+            self._roles[net] = self.declared(net) or self._detected(net)
+        return self._roles[net]
+
+    def _detected(self, net: str) -> Role:
         if net in self.grounds:
             return "ground"
         if self.goes_nowhere(net):
@@ -131,6 +135,11 @@ class NetRoles:
             if is_hinted and is_large and (is_named("maybe_ground", net) or not is_named("power", net)):
                 found.add(net)
         return frozenset(found or self._used_as_ground(free))
+
+    @cached_property
+    def has_named_ground(self) -> bool:
+        """Whether ground is known by name, and not only guessed from its use."""
+        return any(is_named("ground", net) or self.declared(net) for net in self.grounds)
 
     def _used_as_ground(self, nets: Sequence[str]) -> list[str]:
         """The largest plane, else the net that most capacitors return to."""

@@ -1,0 +1,221 @@
+"""What kind of connector each footprint is, from its names and the pattern of its pads."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from stackemc.core.board.model import Board, Footprint
+from stackemc.core.stack.contacts import Contact, Layout, contacts_of
+from stackemc.core.stack.model import Stack
+from stackemc.core.stack.tables import Family, named_family, plain_family, says
+
+Kind = Literal["mezzanine", "card", "module", "header", "cable", "unsure", "component"]
+"""A module's footprint holds all its rows of pins. "unsure" is a connector of which no more is known."""
+
+_HEADER_PITCHES_MM = (1.27, 2.0, 2.54)
+_PART_NUMBER = re.compile(r"mpn|part|mfr|mfg|manuf|^p/?n$", re.IGNORECASE)
+_IC_PIN_TYPES = ("input", "output", "bidirectional", "tri_state", "power_in")
+_LONGEST_IC = 2.3
+"""The rows of the longest IC packages (TSSOP-64, TSOP-II) are less than this many times their distance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A footprint that has contacts."""
+
+    footprint: Footprint
+    contacts: tuple[Contact, ...]
+
+    @property
+    def name(self) -> str:
+        """Its reference, or its place if it has none."""
+        return self.footprint.ref or f"@{self.footprint.x_mm:g},{self.footprint.y_mm:g}"
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The rows of its contacts."""
+        return Layout(self.contacts, self.footprint.angle_deg)
+
+    @cached_property
+    def package(self) -> str:
+        """What the library calls it, in lower case."""
+        models = (re.split(r"[/\\]", model)[-1] for model in self.footprint.models)
+        return " ".join([self.footprint.library_id, *models]).lower()[:500]
+
+    @cached_property
+    def text(self) -> str:
+        """Its library names, value, part numbers and description, in lower case. Never its reference."""
+        footprint = self.footprint
+        numbers = (value for key, value in footprint.properties.items() if _PART_NUMBER.search(key))
+        description = re.sub(r"https?://\S+", "", footprint.description[:1000])
+        return " ".join([self.package, footprint.value, *numbers, description]).lower()[:2000]
+
+    @cached_property
+    def nets(self) -> frozenset[str]:
+        """The nets of its contacts."""
+        return frozenset(contact.net for contact in self.contacts if contact.net)
+
+    @property
+    def centre(self) -> complex:
+        """The middle of its contacts."""
+        return complex(self.layout.points.mean())
+
+    @property
+    def is_angled(self) -> bool:
+        """Whether it mates sideways."""
+        return self.kind == "header" and says("angled", self.text)
+
+    @cached_property
+    def family(self) -> Family:
+        """By name, else the plain family of its pitch."""
+        is_fine = self.kind in ("mezzanine", "card") or 0 < self.layout.pitch_mm < 1.1
+        named = named_family(self.text, len(self.contacts)) if is_fine else None
+        return named or plain_family("mezzanine" if is_fine else "header", self.layout.pitch_mm)
+
+    @cached_property
+    def kind(self) -> Kind:
+        """Names decide where they fit the pads; else the pads do."""
+        family = named_family(self.text, len(self.contacts))
+        is_connector = says("connector", self.text)
+        is_component = says("component", self.package.rpartition(":")[2] if is_connector else self.package)
+        if family and len(self.layout.rows) > 1 and self.layout.pitch_mm < 1.3:
+            if family.kind == "card":
+                return "card"
+            if not is_component or self._is_array():
+                return "mezzanine"
+        if says("cable", self.package) and not self._is_spread():
+            return "cable"
+        if is_component and not (says("module", self.footprint.value.lower()) and self._is_spread()):
+            return "component"
+        if len(self.contacts) < 2:
+            return "component"
+        return self._kind_by_shape(is_connector)
+
+    def _kind_by_shape(self, is_connector: bool) -> Kind:
+        is_wired = says("cable", self.footprint.value.lower())
+        if self._is_header():
+            return "header"
+        if self._is_spread() and (says("module", self.text) or self._has_header_pins()):
+            return "module"
+        if not is_wired and (self._is_array() or self._is_strip(is_connector)):
+            return "mezzanine"
+        if is_wired and (is_connector or not self._has_ic_pins()):
+            return "cable"
+        return "unsure" if is_connector else "component"
+
+    def _has_pitch_of_header(self) -> bool:
+        return any(abs(self.layout.pitch_mm - pitch) < 0.03 for pitch in _HEADER_PITCHES_MM)
+
+    def _has_header_pins(self) -> bool:
+        """A header's square pin needs a wider drill than a DIP's leg."""
+        return self.layout.pitch_mm > 1.9 and np.median([each.pad.drill_mm for each in self.contacts]) > 0.92
+
+    def _has_ic_pins(self) -> bool:
+        types = [contact.pad.pin_type.partition("+")[0] for contact in self.contacts]
+        return 2 * sum(kind in _IC_PIN_TYPES for kind in types) > len(types)
+
+    def _is_header(self) -> bool:
+        """Up to four adjacent rows on a header's pitch."""
+        layout = self.layout
+        if not self._has_pitch_of_header() or len(layout.rows) > 4:
+            return False
+        is_named = says("connector", self.text) or says("module", self.text)
+        if layout.is_smd:
+            is_long = layout.pitch_mm > 1.9 and len(self.contacts) >= 10 and len(layout.rows) == 2
+            return len(layout.rows) <= 2 and layout.width_mm < 7.5 and (is_named or is_long)
+        is_compact = layout.width_mm < (len(layout.rows) - 1) * layout.pitch_mm + 0.5
+        return is_compact and (is_named or self._has_header_pins() or len(layout.rows) > 1)
+
+    def _is_spread(self) -> bool:
+        """Rows of header pins far apart, as under a plug-in module."""
+        layout = self.layout
+        if len(self.contacts) < 10 or layout.width_mm < 10 or not self._has_pitch_of_header():
+            return False
+        if layout.is_smd:
+            return len(layout.rows) == 4 and layout.is_full_grid and layout.pitch_mm > 1.9
+        return layout.pitch_mm > 1.9 and len(self.contacts) < 0.7 * len(layout.columns) * (
+            layout.width_mm / layout.pitch_mm + 1
+        )
+
+    def _is_array(self) -> bool:
+        """A long, full field of pads; a BGA is nearly square."""
+        layout = self.layout
+        is_field = (
+            layout.is_smd and len(layout.rows) >= 4 and len(self.contacts) >= 80 and layout.is_full_grid
+        )
+        return is_field and layout.pitch_mm < 1.3 and layout.length_mm > 2.5 * layout.width_mm
+
+    def _is_strip(self, is_connector: bool) -> bool:
+        """One or two pairs of facing rows of fine pads, longer or closer than an IC's."""
+        layout = self.layout
+        is_paired = layout.mating_points is not layout.points
+        if not (is_paired and layout.pitch_mm < 1.3 and len(self.contacts) >= 10):
+            return False
+        rows = Counter(np.searchsorted(layout.rows, layout.local.imag + 0.06).tolist())
+        if len(layout.rows) == 2 and not layout.is_full_grid:
+            return False
+        if says("stacking", self.text) and (is_connector or len(self.contacts) >= 20):
+            return True
+        slenderness = max(rows.values()) * layout.pitch_mm / (layout.rows[1] - layout.rows[0])
+        if is_connector:
+            return len(self.contacts) >= 20 or slenderness > 1
+        return len(self.contacts) >= 24 and slenderness > _LONGEST_IC + 0.15
+
+
+def part_of(footprint: Footprint) -> Part | None:
+    """None for a footprint with no contacts."""
+    contacts = contacts_of(footprint)
+    return Part(footprint, contacts) if contacts else None
+
+
+def connector_parts(board: Board) -> list[Part]:
+    """Every connector of a board that could join it to another."""
+    parts = (
+        part_of(footprint)
+        for footprint in board.footprints
+        if len(footprint.pads) > 1 and not _is_chip(footprint)
+    )
+    return [part for part in parts if part and part.kind != "component"]
+
+
+def _is_chip(footprint: Footprint) -> bool:
+    """Resistors and the like, which are most of a board and need no closer look."""
+    return (
+        len(footprint.pads) == 2
+        and not footprint.pads[0].drill_mm
+        and not says("connector", f"{footprint.library_id} {footprint.value}".lower())
+    )
+
+
+def is_connector(footprint: Footprint) -> bool:
+    """Whether a footprint is a connector of any kind, or the place of a plug-in module."""
+    part = part_of(footprint)
+    return part is not None and part.kind != "component"
+
+
+def cable_connectors(board: Board, stack: Stack | None = None) -> tuple[Footprint, ...]:
+    """The footprints that probably carry a cable: the connectors that neither join boards nor take jumpers."""
+    joining = {(pin.x_mm, pin.y_mm) for pin in stack.pins} if stack else set()
+    elsewhere = (
+        {*stack.counterparts, *(ref for port in stack.other_ports for ref in port)} if stack else set()
+    )
+    return tuple(
+        part.footprint
+        for part in connector_parts(board)
+        if part.name not in elsewhere
+        and joining.isdisjoint((contact.pad.x_mm, contact.pad.y_mm) for contact in part.contacts)
+        and _takes_cable(part)
+    )
+
+
+def _takes_cable(part: Part) -> bool:
+    if part.kind == "header":
+        is_upright_socket = says("socket", part.package) and not part.is_angled
+        return len(part.nets) > 1 and not is_upright_socket and "jumper" not in part.text
+    return part.kind in ("cable", "unsure") and bool(part.nets)

@@ -1,0 +1,117 @@
+"""The grounded spacers between the boards, and the holes that could take one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from shapely.geometry import Point, Polygon
+
+from stackemc.core.errors import StackemcError
+from stackemc.core.settings.stack import StackSettings
+from stackemc.core.stack.holes import Hole
+from stackemc.core.stack.model import Pin, Post, Stack
+from stackemc.core.stack.notes import Notes, listed
+from stackemc.core.stack.selection import unknown_name
+from stackemc.core.stack.site import Site
+
+_SAME_HOLE_MM = 1.0
+_THINNEST_MM = 0.5
+_CLEARANCE_MM = 0.1
+
+
+def with_posts(
+    stack: Stack, site: Site, host_grounds: Sequence[complex] | None, settings: StackSettings, notes: Notes
+) -> Stack:
+    """Adds posts and free holes. `host_grounds` are the host's grounded holes, where its file is known."""
+    posts = _declared_posts(stack, settings)
+    free: list[Post] = []
+    wanted = _wanted(site, host_grounds, settings)
+    for hole in sorted(site.holes, key=lambda hole: hole not in wanted):
+        post = _fitted(hole.post, stack, [*posts, *free])
+        if post:
+            (posts if hole in wanted else free).append(post)
+        elif (
+            hole in wanted
+            and settings.posts
+            and not any(_distance(hole.post, p) < _SAME_HOLE_MM for p in posts)
+        ):
+            notes.warn(f"{hole.post.name} is in posts, but a spacer there would not join the two boards.")
+    if settings.posts is None:
+        _report(posts[len(settings.post) :], free, host_grounds is not None, notes)
+    return replace(stack, posts=tuple(posts), free_holes=tuple(free))
+
+
+def _wanted(site: Site, host_grounds: Sequence[complex] | None, settings: StackSettings) -> list[Hole]:
+    if settings.posts is not None:
+        return [hole for name in settings.posts for hole in _named(site.holes, name)]
+    grounded = [hole for hole in site.holes if hole.net in site.roles.grounds]
+    if host_grounds is None:
+        return grounded
+    return [
+        hole for hole in grounded if any(abs(hole.point - other) < _SAME_HOLE_MM for other in host_grounds)
+    ]
+
+
+def _named(holes: Sequence[Hole], name: str) -> list[Hole]:
+    found = [
+        hole for hole in holes if name.strip().casefold() in (hole.ref.casefold(), hole.post.name.casefold())
+    ]
+    if not found:
+        names = list(dict.fromkeys(hole.post.name for hole in holes))
+        raise unknown_name(name, names, "mounting hole", names)
+    return found
+
+
+def _declared_posts(stack: Stack, settings: StackSettings) -> list[Post]:
+    posts: list[Post] = []
+    for count, rule in enumerate(settings.post, 1):
+        post = Post(rule.name or f"post {count}", rule.x_mm, rule.y_mm, rule.radius_mm)
+        place = f"[[post]] no. {count}, at ({rule.x_mm:g}, {rule.y_mm:g}) mm,"
+        if not _joins(post, stack):
+            raise StackemcError(
+                f"{place} is not on both boards",
+                "Give its place in the board's coordinates, as KiCad shows them.",
+            )
+        others: list[Pin | Post] = [*stack.pins, *posts]
+        touched = next(
+            (other for other in others if _distance(post, other) < post.radius_mm + other.radius_mm), None
+        )
+        if touched:
+            name = touched.label if isinstance(touched, Pin) else touched.name
+            raise StackemcError(f"{place} touches {name}", "Move it, or lower its radius_mm.")
+        posts.append(post)
+    return posts
+
+
+def _distance(first: Post, second: Pin | Post) -> float:
+    return math.hypot(first.x_mm - second.x_mm, first.y_mm - second.y_mm)
+
+
+def _joins(post: Post, stack: Stack) -> bool:
+    plates: list[Polygon | None] = [stack.outline, stack.host_outline]
+    return all(plate is None or plate.contains(Point(post.x_mm, post.y_mm)) for plate in plates)
+
+
+def _fitted(post: Post, stack: Stack, posts: Sequence[Post]) -> Post | None:
+    """The post, thinned to clear its neighbours; None where there is no room or only one board."""
+    others: list[Pin | Post] = [*stack.pins, *posts]
+    room = min(_distance(post, other) - other.radius_mm for other in others) - _CLEARANCE_MM
+    if room < _THINNEST_MM or not _joins(post, stack):
+        return None
+    return replace(post, radius_mm=min(post.radius_mm, round(room, 2)))
+
+
+def _report(posts: Sequence[Post], free: Sequence[Post], is_host_known: bool, notes: Notes) -> None:
+    if posts:
+        host = (
+            "grounded on both boards"
+            if is_host_known
+            else "on ground here, and the host is taken to ground them"
+        )
+        names = listed([post.name for post in posts])
+        notes.assume(f"Metal spacers are fitted at the holes that are {host}: {names}", "posts = [] for none")
+    elif free:
+        where = "on both boards" if is_host_known else "and plated"
+        notes.assume(f"There are no posts, as no mounting hole is grounded {where}", "posts, or [[post]]")
