@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from stackemc.core.models.geometry import Geometry, Plate, Wire
@@ -36,10 +36,12 @@ def load_of(pin: Pin, signals: Mapping[str, Signal]) -> Load | None:
     return {"ground": Load(), "power": DECOUPLING, "open": None}[pin.role]
 
 
-def network_of(stack: Stack, signals: Mapping[str, Signal], *, keep_open: bool = False) -> Network:
-    """`keep_open` keeps open pins in the geometry on a connector of any size."""
+def network_of(
+    stack: Stack, signals: Mapping[str, Signal], *, keep_open: bool = False, keep: Collection[int] = ()
+) -> Network:
+    """`keep_open` keeps all open pins in the geometry on a connector of any size, and `keep` just those."""
     keep_open = keep_open or len(stack.pins) <= KEEP_OPEN_UP_TO
-    indices = tuple(k for k, pin in enumerate(stack.pins) if keep_open or pin.role != "open")
+    indices = tuple(k for k, pin in enumerate(stack.pins) if keep_open or pin.role != "open" or k in keep)
     pins = [stack.pins[k] for k in indices]
     conductors: list[Pin | Post] = [*pins, *stack.posts]
     geometry = Geometry(

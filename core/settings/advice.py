@@ -2,8 +2,23 @@
 
 from __future__ import annotations
 
-from stackemc.core.schema import Schema
+from typing import Annotated
+
+from pydantic import Field
+
+from stackemc.core.schema import Number, Schema
+from stackemc.core.settings.stack import Names
 
 
 class AdviceSettings(Schema):
-    """Settings for advice and the pin-out optimiser."""
+    """What the advice aims for, and what it may touch."""
+
+    wanted_margin_db: Annotated[Number, Field(ge=-40, le=60)] = 6.0
+    locked_pins: Names = ()
+    """Pins that keep their net: "J1.7", a pin's number, a whole connector, or a glob of nets."""
+    spare_grounds: bool = False
+    """Whether the optimiser may turn spare pins into grounds."""
+    move_power: bool = False
+    own_connectors: Names = ()
+    """Connectors that look like a standard header, but whose pin-out is the designer's to choose."""
+    seed: int = Field(default=0, ge=0, strict=True)

@@ -1,0 +1,168 @@
+"""Every single fix that is worth screening, with its wording."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from stackemc.core.advice.bench import Bench
+from stackemc.core.advice.change import GROUND, Change
+from stackemc.core.advice.effort import stock
+from stackemc.core.advice.result import Kind
+from stackemc.core.advice.wording import carried, listed, net_name
+from stackemc.core.signals.model import Signal
+from stackemc.core.signals.spectrum import fundamental
+from stackemc.core.units import NS, PF
+
+_TARGETS = 24
+_RETURNS = ("ground", "power")
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A fix that has no price yet."""
+
+    kind: Kind
+    action: str
+    change: Change
+    subject: object = None
+    """Candidates of one kind and subject are alternatives, of which only the best is shown."""
+    burden: float = 1.0
+    """Roughly the number of parts or pins, to choose between fixes that do equally well."""
+
+
+def candidates_for(bench: Bench) -> list[Candidate]:
+    """All but those of a lower stack, which need a screen of their own."""
+    return [*_grounds(bench), *_moves(bench), *_posts(bench), *_sources(bench)]
+
+
+def lower_stacks(bench: Bench) -> list[Candidate]:
+    """The heights below the present one in which every connector is sold, lowest first."""
+    stack = bench.audit.stack
+    sold = set.intersection(*(set(connector.heights_mm) for connector in stack.connectors))
+    return [
+        Candidate("height", f"Lower the stack from {stack.height_mm:g} to {h:g} mm", Change(height_mm=h))
+        for h in sorted(sold)
+        if h < 0.95 * stack.height_mm
+    ]
+
+
+def _grounds(bench: Bench) -> Iterator[Candidate]:
+    freedom, pins = bench.freedom, bench.audit.stack.pins
+    spare = sorted(freedom.spare & bench.pins)
+    waiting = [k for k in spare if pins[k].number in freedom.connectors[k].standard_grounds]
+    for k in spare:
+        where = "" if k in waiting else ", on both boards"
+        yield Candidate("ground", f"Ground {pins[k].label}, now open{where}", Change({k: GROUND}), k)
+    if len(waiting) > 1:
+        refs = dict.fromkeys(pins[k].ref for k in waiting)
+        numbers = (
+            f"{ref} pins {listed((pins[k].number for k in waiting if pins[k].ref == ref), 12)}"
+            for ref in refs
+        )
+        action = f"Ground {'; '.join(numbers)}, which are ground on the other board but open here"
+        yield Candidate("ground", action, Change(dict.fromkeys(waiting, GROUND)), burden=len(waiting) / 2)
+
+
+def _moves(bench: Bench) -> Iterator[Candidate]:
+    """A signal goes to a return, or a ground comes to the signal."""
+    freedom, pins = bench.freedom, bench.audit.stack.pins
+    seen = set()
+    for group in bench.groups:
+        for offender in bench.offenders:
+            by_distance = sorted(group, key=lambda k: round(freedom.distances[offender, k], 3))
+            grounds = [k for k in by_distance if pins[k].role == "ground"][:_TARGETS]
+            swaps = [(ground, k) for k in freedom.beside(offender) for ground in grounds if k in group]
+            if offender in group:
+                homes = (k for k in by_distance if any(pins[j].role in _RETURNS for j in freedom.beside(k)))
+                swaps = [(offender, k) for k in homes if k != offender][: 2 * _TARGETS] + swaps
+            for one, other in swaps:
+                steps = freedom.exchanges(Change(), one, other, group)
+                for step in steps if pins[one].net != pins[other].net else ():
+                    if (key := frozenset(step.moves.items())) not in seen:
+                        seen.add(key)
+                        action = _move_action(bench, step, one, other, offender)
+                        yield Candidate("move", action, step, (offender, one == offender), len(step.moves))
+
+
+def _move_action(bench: Bench, step: Change, one: int, other: int, offender: int) -> str:
+    stack = bench.audit.stack
+    pins = stack.pins
+    neighbours = (step.pin(k, stack) for k in bench.freedom.beside(other))
+    beside = (
+        next((pin for pin in neighbours if pin.role in _RETURNS), None) if one == offender else pins[offender]
+    )
+    action = f"Move {carried(pins[one])} from {pins[one].label} to pin {pins[other].number}"
+    if beside:
+        action += f", next to {carried(beside)} on pin {beside.number}"
+    rest = [
+        f"{carried(pins[origin])} to pin {pins[k].number}"
+        for k, origin in step.moves.items()
+        if k != other and carried(pins[origin]) not in ("open", carried(pins[k]))
+    ]
+    return f"{action}{', and ' * bool(rest)}{listed(rest)}, on both boards"
+
+
+def _posts(bench: Bench) -> Iterator[Candidate]:
+    holes = tuple(post for post in bench.posts if post in bench.audit.stack.free_holes)
+    for post in bench.posts:
+        place = f"({post.x_mm:.1f}, {post.y_mm:.1f}) mm"
+        if post in holes:
+            action = f"Fit a metal post at hole {post.name} {place}, grounded on both boards"
+        else:
+            action = f"Add a hole at {place} and fit a metal post, grounded on both boards"
+        yield Candidate(
+            "post", action, Change(posts=(post,)), post if post in holes else "new", 3 - (post in holes)
+        )
+    if len(holes) > 1:
+        action = f"Fit metal posts at the {len(holes)} free mounting holes, grounded on both boards"
+        yield Candidate("post", action, Change(posts=holes), burden=2 * len(holes))
+
+
+def _sources(bench: Bench) -> Iterator[Candidate]:
+    """Resistors and slower edges, for each of the worst nets and for each bus of like ones."""
+    pins, signals = bench.audit.stack.pins, bench.audit.signals
+
+    def with_partner(net: str) -> list[str]:
+        return sorted({net, signals[net].pair} & signals.keys())
+
+    buses = defaultdict(list)
+    for k in bench.before.below(bench.goal_db):
+        signal = signals[pins[k].net]
+        buses[signal.description, signal.rise_ns, signal.load].extend(with_partner(pins[k].net))
+    subjects = [*(with_partner(pins[k].net) for k in bench.offenders), *buses.values()]
+    for nets in dict.fromkeys(tuple(sorted(set(subject))) for subject in subjects):
+        signal, names = signals[nets[0]], listed(map(net_name, nets))
+        for rank, ohm in enumerate(stock().resistors_ohm):
+            action = f"Add {ohm:g} Ω in series with {'each of ' * (len(nets) > 1)}{names}, at the driver"
+            change = Change(resistors_ohm=dict.fromkeys(nets, ohm))
+            if (left := _swing(change.signal(nets[0], signal)) / _swing(signal)) < 0.95:
+                action += f" (the swing falls to {left:.0%})"
+            if is_workable(bench, change):
+                yield Candidate("resistor", action, change, nets, len(nets) + rank / 8)
+        for rank, rise_ns in enumerate(rise for rise in stock().rises_ns if rise > 1.1 * signal.rise_ns):
+            action = f"Slow the edges of {names} from {signal.rise_ns:g} to {rise_ns:g} ns"
+            change = Change(rises_ns=dict.fromkeys(nets, rise_ns))
+            if is_workable(bench, change):
+                yield Candidate("edge", action, change, nets, len(nets) + rank / 8)
+
+
+def is_workable(bench: Bench, change: Change) -> bool:
+    """Whether every signal that it slows still has the time and the swing to be received."""
+    limits = stock()
+    for net in change.nets:
+        before = bench.audit.signals[net]
+        after = change.signal(net, before)
+        charging = 2.2 * after.source_ohm * _swing(after) * after.load_pf * PF
+        if math.hypot(after.rise_ns * NS, charging) * 2 * fundamental(after) > limits.edge_share * (1 + 1e-9):
+            return False
+        if _swing(after) < limits.swing_share * _swing(before):
+            return False
+    return True
+
+
+def _swing(signal: Signal) -> float:
+    """The share of the driver's swing that reaches the load."""
+    return signal.load_ohm / (signal.load_ohm + signal.source_ohm) if signal.load_ohm else 1.0

@@ -1,0 +1,62 @@
+"""The tables of `advice.toml`. Work is bounded by counts, never by the clock, so results repeat."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+from stackemc.core.audit.result import Audit
+from stackemc.core.schema import load_table
+
+Depth = Literal["quick", "report", "full"]
+
+_LARGE_UNKNOWNS = 340
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How far a search goes."""
+
+    frequencies: int
+    directions: int
+    priced: int
+    """How many single fixes are solved exactly, besides edges, which need no solve."""
+    places: int
+    """How many free places are tried for a post."""
+    heights: int
+    beam: int
+    """How many lists of fixes are followed side by side."""
+    large: bool
+    new_geometry: bool = True
+    """Whether a field may be solved for posts and pins that the audit has left out."""
+    pins: int = 240
+    """How many pins, nearest the worst signals first, may change."""
+
+
+@dataclass(frozen=True)
+class Stock:
+    """The parts and limits that fixes are made from."""
+
+    resistors_ohm: list[float]
+    rises_ns: list[float]
+    edge_share: float
+    swing_share: float
+    post_radius_mm: float
+    post_clearance_mm: float
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return load_table("stackemc.core.advice", "advice.toml")
+
+
+def stock() -> Stock:
+    """The shipped one."""
+    return Stock(**_table()["stock"])
+
+
+def effort_for(audit: Audit, depth: Depth) -> Effort:
+    """Less for a stack whose every solve is slow."""
+    large = audit.sweep is not None and len(audit.sweep.response.owners) > _LARGE_UNKNOWNS
+    return Effort(large=large, **_table()["effort"][depth]["large" if large else "small"])

@@ -1,0 +1,74 @@
+"""The pin-out optimiser: the search's finalists, priced exactly."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from stackemc.core.advice.bench import Bench
+from stackemc.core.advice.change import GROUND, Change, Outcome
+from stackemc.core.advice.layouts import Layouts
+from stackemc.core.advice.result import Move, Pinout, signed
+from stackemc.core.advice.search import Search
+from stackemc.core.advice.wording import listed, rests_on_guess
+
+_DOUBT_DB = 1.0
+"""The screen may put a layout this far below its true place."""
+
+
+def optimise_pinout(bench: Bench) -> Pinout:
+    """The pin-out with the best worst margin found, by as few moves as keep it."""
+    if not bench.groups:
+        return _pinout(bench, Change(), bench.before, _why_fixed(bench))
+    search = Search(Layouts(bench))
+    search.run()
+    ranked = sorted(search.found, key=lambda moves: search.move_db * len(moves) - search.found[moves])
+    close = [moves for moves in ranked if search.found[moves] > search.found[ranked[0]] - _DOUBT_DB]
+    finalists = [(Change(), bench.before)]
+    for moves in close[: 12 if search.exhaustive else bench.effort.priced // 3]:
+        bench.progress("Pricing pin-outs", 0.0)
+        if outcome := bench.price(Change(dict(moves))):
+            finalists.append((Change(dict(moves)), outcome))
+    layout, outcome = max(finalists, key=lambda f: f[1].margin_db - search.move_db * len(f[0].moves))
+    if not layout.moves:
+        tried = "of all that the rules allow" if search.exhaustive else "found"
+        return _pinout(bench, layout, outcome, f"The present pin-out is the best {tried}.")
+    return replace(_pinout(bench, layout, outcome), modest=_modest(bench, search, len(layout.moves)))
+
+
+def _modest(bench: Bench, search: Search, fewer_than: int) -> Pinout | None:
+    wanted = bench.audit.settings.wanted_margin_db
+    if bench.before.margin_db >= wanted:
+        return None
+    enough = [moves for moves, margin in search.found.items() if margin > wanted and len(moves) < fewer_than]
+    for moves in sorted(enough, key=lambda moves: (len(moves), -search.found[moves]))[:3]:
+        outcome = bench.price(Change(dict(moves)))
+        if outcome and outcome.margin_db >= wanted:
+            return _pinout(bench, Change(dict(moves)), outcome)
+    return None
+
+
+def _why_fixed(bench: Bench) -> str:
+    fixed = [connector for connector in bench.audit.stack.connectors if not bench.freedom.owns(connector)]
+    if not fixed:
+        return "No two pins are free to change places."
+    return (
+        f"The host fixes the pin-out of {listed(connector.ref or 'the connector' for connector in fixed)}"
+        f" ({listed(connector.standard for connector in fixed)}), so no net can move."
+        " If both boards are yours, list the connector in own_connectors."
+    )
+
+
+def _pinout(bench: Bench, layout: Change, outcome: Outcome, text: str = "") -> Pinout:
+    stack = bench.audit.stack
+    moves = (
+        Move(stack.pins[pin], layout.pin(pin, stack), None if origin == GROUND else stack.pins[origin])
+        for pin, origin in sorted(layout.moves.items())
+    )
+    changed = tuple(move for move in moves if move.before.net != move.after.net)
+    guessed = " (on guessed signals)" * rests_on_guess(bench.audit, bench.before, outcome)
+    text = text or (
+        f"Changing {len(changed)} pin{'s' * (len(changed) != 1)} on both boards takes the worst margin to"
+        f" {signed(outcome.margin_db)} dB, a gain of {outcome.margin_db - bench.before.margin_db:.1f} dB{guessed}."
+    )
+    margins = tuple(outcome.margins_db.get(layout.origin(pin)) for pin in range(len(stack.pins)))
+    return Pinout(changed, outcome.margin_db, text, margins)

@@ -1,0 +1,119 @@
+"""The shortest list of fixes that reaches the wanted margin, by a beam search.
+
+Lists are compared by what all signals still lack, not by the worst margin alone, so a fix for one of two
+pins that tie for worst counts as progress.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+
+from stackemc.core.advice.bench import Bench
+from stackemc.core.advice.candidates import Candidate, is_workable
+from stackemc.core.advice.change import Change, combined
+from stackemc.core.advice.result import Plan
+from stackemc.core.advice.screen import Screen, shortfall_from
+from stackemc.core.advice.singles import BURDEN_DB, Single
+from stackemc.core.advice.wording import NOTICEABLE_DB, priced
+from stackemc.core.errors import TooLargeError
+
+LONGEST = 8
+_LOOKS = 96
+_DOUBT_DB = 0.5
+"""A list that the screen puts this close to the wanted margin is worth an exact price."""
+
+_List = tuple[Candidate, ...]
+
+
+def shortest_plan(bench: Bench, candidates: Sequence[Candidate], singles: Sequence[Single]) -> Plan:
+    """`singles` are the helpful fixes that have a price already, best first."""
+    enough = [single.candidate for single in singles if single.outcome.margin_db >= bench.goal_db]
+    if enough:
+        return _plan(bench, (min(enough, key=lambda c: (c.kind == "height", c.burden)),))
+    found = [(single.candidate,) for single in singles[:1]] or [()]
+    found.append(_search(bench, candidates, bench.screen, (), LONGEST))
+    lower = next((single.candidate for single in singles if single.candidate.kind == "height"), None)
+    longest = len(found[-1]) - 1 if _reaches(bench, found[-1]) else LONGEST
+    if lower and lower.change.height_mm and longest > 1:
+        with contextlib.suppress(TooLargeError):
+            found.append(
+                _search(bench, candidates, bench.screen_at(lower.change.height_mm), (lower,), longest)
+            )
+    reaching = [fixes for fixes in found if _reaches(bench, fixes)]
+    if reaching:
+        return _plan(bench, min(reaching, key=len))
+    return _plan(bench, max(found, key=lambda fixes: _margin(bench, fixes) - NOTICEABLE_DB * len(fixes)))
+
+
+def _margin(bench: Bench, fixes: _List) -> float:
+    outcome = bench.price(combined(fix.change for fix in fixes))
+    return outcome.margin_db if outcome else -math.inf
+
+
+def _reaches(bench: Bench, fixes: _List) -> bool:
+    return _margin(bench, fixes) >= bench.goal_db
+
+
+def _search(bench: Bench, candidates: Sequence[Candidate], root: Screen, start: _List, longest: int) -> _List:
+    """The first list that reaches the goal, or else the one that comes closest."""
+    beam = [(start, root)]
+    closest, closest_db = start, float(root.now.min())
+    for length in range(len(start) + 1, longest + 1):
+        bench.progress("Combining fixes", length / (longest + 1))
+        beam = _extended(bench, candidates, beam)
+        for fixes, screen in beam:
+            if screen.now.min() > bench.goal_db - _DOUBT_DB and _reaches(bench, fixes):
+                return _pruned(bench, root, start, fixes)
+            if screen.now.min() - NOTICEABLE_DB * (length - len(closest)) > closest_db:
+                closest, closest_db = fixes, float(screen.now.min())
+    return closest
+
+
+def _extended(
+    bench: Bench, candidates: Sequence[Candidate], beam: Sequence[tuple[_List, Screen]]
+) -> list[tuple[_List, Screen]]:
+    """The best lists that are one fix longer."""
+    merit, width = shortfall_from(bench.goal_db + _DOUBT_DB), bench.effort.beam
+    scored = []
+    for fixes, screen in beam:
+        fitting = list(_fitting(bench, candidates, screen.change))
+        costs = [BURDEN_DB * sum(fix.burden for fix in (*fixes, added)) for added in fitting]
+        for index, score in screen.best([c.change for c in fitting], merit, 6 * width, _LOOKS, costs):
+            scored.append((score, (*fixes, fitting[index]), screen))
+    best: dict[object, tuple[_List, Screen]] = {}
+    for _, fixes, screen in sorted(scored, key=lambda entry: -round(entry[0], 6)):
+        key = frozenset((fix.kind, fix.subject) for fix in fixes)
+        if key not in best and len(best) < width:
+            best[key] = fixes, screen.after(fixes[-1].change)
+    return list(best.values())
+
+
+def _fitting(bench: Bench, candidates: Sequence[Candidate], made: Change) -> Iterator[Candidate]:
+    for candidate in candidates:
+        step = candidate.change
+        if made.overlaps(step) or not bench.freedom.keeps_pairs(made | step):
+            continue
+        if set(made.nets).isdisjoint(step.nets) or is_workable(bench, made | step):
+            yield candidate
+
+
+def _pruned(bench: Bench, root: Screen, start: _List, fixes: _List) -> _List:
+    """Without the fixes that later ones have made needless."""
+    for fix in fixes[len(start) : -1]:
+        rest = tuple(other for other in fixes if other is not fix)
+        step = combined(other.change for other in rest)
+        if root.margins([step]).min() > bench.goal_db - _DOUBT_DB and _reaches(bench, rest):
+            fixes = rest
+    return fixes
+
+
+def _plan(bench: Bench, candidates: _List) -> Plan:
+    fixes, before = [], bench.before
+    for count, candidate in enumerate(candidates, 1):
+        bench.progress("Pricing the list", count / len(candidates))
+        after = bench.price(combined(made.change for made in candidates[:count])) or before
+        fixes.append(priced(bench.audit, candidate.kind, candidate.action, candidate.change, before, after))
+        before = after
+    return Plan(tuple(fixes), before.margin_db, before.margin_db >= bench.goal_db)

@@ -1,0 +1,106 @@
+"""The exact price of a change: the audit's own solve, reduced to the margins."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stackemc.core.advice.change import Change, Outcome
+from stackemc.core.audit.circuit import load_of, network_of
+from stackemc.core.audit.emission import Sources
+from stackemc.core.audit.margins import worst_margin
+from stackemc.core.audit.result import Audit
+from stackemc.core.models.registry import respond
+from stackemc.core.models.response import Response
+from stackemc.core.models.sweep import Load, Sweep
+from stackemc.core.signals.model import Signal
+from stackemc.core.signals.spectrum import envelope, source_volts
+from stackemc.core.stack.model import Post, Stack
+from stackemc.core.units import MHZ, FloatArray, db, dbuv
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """A solved geometry, which may hold pins and posts that a design leaves open."""
+
+    response: Response
+    height_mm: float
+    wires: Mapping[int | Post, int]
+    """The wire of each pin and post in it, in order."""
+
+    @classmethod
+    def of(cls, audit: Audit, stack: Stack, keep: Sequence[int] = ()) -> Rig:
+        """For `stack` with the open pins in `keep`, by the audit's model."""
+        assert audit.sweep is not None
+        network = network_of(stack, audit.signals, keep=set(keep))
+        response = audit.sweep.response
+        if network.geometry != response.geometry:
+            response = respond(network.geometry, response.model, response.top_frequency)
+        conductors: list[int | Post] = [*network.pins, *stack.posts]
+        return cls(response, stack.height_mm, {item: wire for wire, item in enumerate(conductors)})
+
+    def holds(self, stack: Stack) -> bool:
+        """Whether it has a wire for everything in `stack` that carries current."""
+        closed: list[int | Post] = [k for k, pin in enumerate(stack.pins) if pin.role != "open"]
+        return stack.height_mm == self.height_mm and {*closed, *stack.posts} <= self.wires.keys()
+
+    def loads(self, stack: Stack, signals: Mapping[str, Signal]) -> list[Load | None]:
+        """What closes each wire."""
+        fitted = dict.fromkeys(stack.posts, Load())
+        return [
+            fitted.get(item) if isinstance(item, Post) else load_of(stack.pins[item], signals)
+            for item in self.wires
+        ]
+
+
+def scanned(audit: Audit) -> FloatArray:
+    """The audit's frequencies in Hz at which margins count."""
+    return np.asarray(audit.frequencies_mhz[audit.frequencies_mhz <= audit.scan_top_mhz] * MHZ)
+
+
+def price(audit: Audit, change: Change, rig: Rig | None = None) -> Outcome:
+    """The margins after `change`. It is solved on `rig` where that can stand in for its own geometry."""
+    if not (change.moves or change.posts or change.resistors_ohm or change.height_mm):
+        return _with_edges(audit, change)
+    stack, signals = change.stack(audit.stack), change.signals(audit.signals)
+    if rig is None or not rig.holds(stack):
+        rig = Rig.of(audit, stack)
+    emitting = Outcome.of(audit).margins_db
+    pins = [index for index in range(len(stack.pins)) if change.origin(index) in emitting]
+    nets = [stack.pins[index].net for index in pins]
+    driven = [rig.wires[index] for index in pins]
+    sweep = Sweep(rig.response, rig.loads(stack, signals), driven, audit.scan_top_mhz * MHZ)
+    frequencies = np.union1d(scanned(audit), sweep.frequencies)
+    frequencies = frequencies[sum(source_volts(s, frequencies) for s in {signals[n] for n in nets}) > 0]
+    fields, _ = Sources.of(nets, signals, frequencies).emit(sweep.fields(frequencies))
+    levels = dbuv(fields) + audit.site_correction_db
+    return _outcome(audit, frequencies, {change.origin(k): level for k, level in zip(pins, levels.T)})
+
+
+def _with_edges(audit: Audit, change: Change) -> Outcome:
+    """An edge scales the source and leaves the circuit alone, so the audit's fields serve."""
+    frequencies = scanned(audit)
+    levels = {}
+    for index, result in enumerate(audit.pins):
+        if result.signal and result.field_dbuv_m is not None:
+            rise_ns = change.rises_ns.get(result.pin.net, result.signal.rise_ns)
+            gain = edge_factor(result.signal, rise_ns, frequencies)
+            levels[index] = result.field_dbuv_m[: len(frequencies)] + db(gain)
+    return _outcome(audit, frequencies, levels)
+
+
+def edge_factor(signal: Signal, rise_ns: float, frequencies: FloatArray) -> FloatArray:
+    """What another edge multiplies a signal's spectrum by."""
+    after = envelope(replace(signal, rise_ns=rise_ns), frequencies)
+    return after / np.maximum(envelope(signal, frequencies), 1e-30)
+
+
+def _outcome(audit: Audit, frequencies: FloatArray, levels: Mapping[int, FloatArray]) -> Outcome:
+    limit = audit.limit.level(frequencies)
+    found = {index: worst_margin(limit, level, frequencies / MHZ) for index, level in sorted(levels.items())}
+    return Outcome(
+        {index: margin for index, (margin, _) in found.items() if margin is not None},
+        {index: at for index, (_, at) in found.items() if at is not None},
+    )

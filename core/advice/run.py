@@ -1,0 +1,102 @@
+"""From an audit to advice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from stackemc.core.advice.bench import Bench
+from stackemc.core.advice.candidates import candidates_for
+from stackemc.core.advice.effort import effort_for
+from stackemc.core.advice.pinout import optimise_pinout
+from stackemc.core.advice.plan import shortest_plan
+from stackemc.core.advice.result import Advice, Fix, Pinout, Plan, signed
+from stackemc.core.advice.singles import shortlist, single_fixes
+from stackemc.core.advice.wording import listed, net_name
+from stackemc.core.audit.result import Audit, PinResult
+from stackemc.core.units import Progress, no_progress
+
+_NOTHING_KNOWN = (
+    "No signal that switches is known on the connectors, so no fix can be priced."
+    " Declare the signals in the settings; `stackemc init` writes a start."
+)
+
+
+def best_fix(audit: Audit) -> Fix | None:
+    """The best single fix that a quick search finds; None if no pin is flagged or nothing helps."""
+    if not any(result.flagged for result in audit.pins):
+        return None
+    bench = Bench(audit, effort_for(audit, "quick"), no_progress)
+    singles, _ = single_fixes(bench, shortlist(bench, candidates_for(bench)))
+    return singles[0].fix if singles else None
+
+
+def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progress) -> Advice:
+    """Single fixes, the shortest list of fixes and a better pin-out, as the audit's settings allow.
+
+    `brief` suits a report: it leaves the pin-out optimiser out, prices fewer fixes, and looks for none where
+    no pin is flagged. Nothing is written, and the board is never changed.
+    """
+    worst = audit.worst
+    if worst is None or worst.margin_db is None:
+        unchanged = None if brief else Pinout((), None, "No pin-out can be compared without a signal.")
+        return Advice(audit, None, _NOTHING_KNOWN, pinout=unchanged)
+    met = worst.margin_db >= audit.settings.wanted_margin_db
+    if met and brief and not worst.flagged:
+        return Advice(audit, worst.margin_db, _summary(audit, worst, None), notes=tuple(_unknowns(audit)))
+    bench = Bench(audit, effort_for(audit, "report" if brief else "full"), progress)
+    candidates = shortlist(bench, candidates_for(bench))
+    helpful, harmful = single_fixes(bench, candidates)
+    plan = None if met else shortest_plan(bench, candidates, helpful)
+    fixes = tuple(single.fix for single in helpful)
+    return Advice(
+        audit,
+        worst.margin_db,
+        _summary(audit, worst, plan),
+        fixes,
+        tuple(single.fix for single in harmful),
+        plan,
+        None if brief else optimise_pinout(bench),
+        (*_notes(bench, fixes + (plan.fixes if plan else ())), *_unknowns(audit), *bench.notes),
+    )
+
+
+def _summary(audit: Audit, worst: PinResult, plan: Plan | None) -> str:
+    wanted = f"{audit.settings.wanted_margin_db:g} dB"
+    now = (
+        f"The worst margin is {signed(worst.margin_db or 0.0)} dB: {net_name(worst.pin.net)}"
+        f"{' (a guessed signal)' * (worst.origin == 'inferred')} on {worst.pin.label}, at {worst.worst_mhz:.0f} MHz."
+    )
+    if plan is None:
+        flagged = "" if worst.flagged else "No pin is flagged. "
+        return f"{flagged}{now} That meets the wanted {wanted}, so nothing needs to change."
+    count = len(plan.fixes)
+    if plan.reached:
+        return f"{now} {'One fix reaches' if count == 1 else f'{count} fixes together reach'} the wanted {wanted}."
+    closest = f"; the closest gives {signed(plan.margin_after_db)} dB" if count else ""
+    return f"{now} No list of fixes was found that reaches the wanted {wanted}{closest}."
+
+
+def _notes(bench: Bench, fixes: Sequence[Fix]) -> Iterator[str]:
+    audit, kinds = bench.audit, {fix.kind for fix in fixes}
+    results = (audit.pins[k] for k in bench.before.below(bench.goal_db))
+    if guessed := listed(net_name(result.pin.net) for result in results if result.origin == "inferred"):
+        yield (
+            f"This advice rests on guessed signals: {guessed}. Declare them in the settings before you"
+            " change the board."
+        )
+    standard = not all(map(bench.freedom.owns, audit.stack.connectors))
+    if "post" in kinds:
+        yield "A post needs a plated hole on ground in each board, and a metal spacer." + standard * (
+            " Check the host: a standard board's mounting holes are often insulated."
+        )
+    if "edge" in kinds:
+        yield "A slower edge is the driver's slew-rate or drive-strength setting, or a filter at the driver."
+    if kinds & {"edge", "resistor"}:
+        yield "Edges and resistors are held to 40 % of a bit or of half a clock period; check your own timing."
+    if "height" in kinds:
+        yield "A lower stack must still clear the parts between the boards."
+
+
+def _unknowns(audit: Audit) -> Iterator[str]:
+    if unknown := listed(net_name(result.pin.net) for result in audit.pins if result.verdict == "unknown"):
+        yield f"Nothing is known of the signal on {unknown}, so no margin here counts it."

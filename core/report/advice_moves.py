@@ -1,0 +1,25 @@
+"""A new pin-out's moves, as a table for a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import io
+
+from stackemc.core.advice.result import Pinout
+
+
+def moves_csv(pinout: Pinout) -> str:
+    """A row for each pin whose net changes."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["ref", "number", "net_before", "net_after", "from_number"])
+    for move in pinout.moves:
+        pin = move.before
+        cells = [pin.ref, pin.number, pin.net, move.after.net, move.source.number if move.source else ""]
+        writer.writerow(map(_as_text, cells))
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would take +5V for a formula."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
