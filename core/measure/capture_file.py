@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, Literal, Optional, Union
 
 import numpy as np
@@ -205,6 +206,12 @@ def _spectrum_document(spectrum: Spectrum | None) -> dict[str, Any] | None:
         "frequencies_hz": np.round(spectrum.frequencies_hz, 1).tolist(),
         "levels_dbm": np.round(spectrum.levels_dbm, 4).tolist(),
     }
+
+
+def refuse_overwrite(path: PathLike) -> None:
+    """Stop before any work if an earlier measurement is in the way."""
+    if Path(path).is_file() and Path(path).stat().st_size:
+        raise StackemcError("exists already", "Choose another name, or replace it with --force.", path=path)
 
 
 def write_capture(capture: Capture, path: PathLike) -> None:

@@ -1,0 +1,197 @@
+"""A capture from start to end: settings, steps, segments and the file."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from stackemc.core.files import PathLike
+from stackemc.core.measure.capture_file import Capture, Mode, Spectrum, refuse_overwrite, write_capture
+from stackemc.core.measure.setup import Setup, setup_document
+from stackemc.core.measure.trust import resonance_warnings
+from stackemc.core.schema import validate
+from stackemc.core.units import MHZ, Progress, no_progress
+from stackemc.instruments.analyzer import Analyzer
+from stackemc.instruments.plan import Plan, Request, make_plan
+from stackemc.instruments.segments import join
+from stackemc.instruments.steps import STEPS, Operator, Step, StepName
+
+_CHECKPOINT_S = 5.0
+_CLIPPING_DB = 0.05
+_WEAK_THROUGH_DB = 20.0
+_SKIPPED = {
+    "through": "No through line was taken, so the generator's setting and the set-up's losses are relied on.",
+    "noise_floor": "No noise floor was taken, so weak levels cannot be told from noise.",
+}
+
+
+def capture(
+    analyzer: Analyzer,
+    out: PathLike | None = None,
+    *,
+    setup: Setup | None = None,
+    mode: Mode | None = None,
+    start_mhz: float | None = None,
+    stop_mhz: float | None = None,
+    generator_dbm: float | None = None,
+    rbw_khz: float | None = None,
+    attenuation_db: float | None = None,
+    preamp: bool = False,
+    sweeps: int | None = None,
+    pin: str | None = None,
+    resonances_mhz: Sequence[float] = (),
+    overwrite: bool = False,
+    operator: Operator | None = None,
+    progress: Progress = no_progress,
+    tell: Callable[[str], object] = lambda message: None,
+) -> Capture:
+    """Measure, and write the file `out` as the run goes, so that an interruption keeps what is finished.
+
+    The settings are those of `stackemc capture`. With no `operator`, the bench must already be cabled
+    for the measurement, and the steps that need other cabling are left out. `tell` is given the plan,
+    and each warning as it arises: among them, of predicted `resonances_mhz` that the run cannot show.
+    """
+    if out is not None and not overwrite:
+        refuse_overwrite(out)
+    band = {"start_mhz": start_mhz, "stop_mhz": stop_mhz}
+    source = {"mode": mode, "generator_dbm": generator_dbm, "pin": pin}
+    receiver = {"rbw_khz": rbw_khz, "attenuation_db": attenuation_db, "preamp": preamp, "sweeps": sweeps}
+    plan = make_plan(analyzer, validate(Request, {**band, **source, **receiver}), setup)
+    tell(plan.description)
+    run = _Run(analyzer, plan, _heading(analyzer, plan, setup, pin), out, tell)
+    run.warn(*plan.warnings, *analyzer.notes, *_unseen(resonances_mhz, plan, setup))
+    try:
+        for step in STEPS[plan.mode]:
+            if run.cable(step, operator):
+                run.measure(step, progress)
+        run.complete = True
+    finally:
+        run.save()
+    return run.result()
+
+
+def _unseen(resonances_mhz: Sequence[float], plan: Plan, setup: Setup | None) -> list[str]:
+    """Warnings for the resonances in an untrusted band, and for a band that holds none."""
+    low, high = plan.segments[0][0] / MHZ, plan.segments[-1][1] / MHZ
+    swept = [resonance for resonance in resonances_mhz if low <= resonance <= high]
+    if resonances_mhz and not swept:
+        return [f"The predicted resonance at {resonances_mhz[0]:.0f} MHz lies outside the sweep."]
+    return resonance_warnings(setup, swept) if setup else []
+
+
+def _heading(analyzer: Analyzer, plan: Plan, setup: Setup | None, pin: str | None) -> Capture:
+    return Capture(
+        mode=plan.mode,
+        sweep=Spectrum(),
+        generator_dbm=plan.generator_dbm,
+        settings=plan.settings,
+        instrument=analyzer.instrument,
+        setup=setup_document(setup) if setup else None,
+        time=datetime.now().astimezone().isoformat(timespec="seconds"),
+        pin=pin,
+        simulated=analyzer.simulated,
+    )
+
+
+class _Run:
+    """What has been measured so far."""
+
+    def __init__(
+        self,
+        analyzer: Analyzer,
+        plan: Plan,
+        heading: Capture,
+        out: PathLike | None,
+        tell: Callable[[str], object],
+    ) -> None:
+        self.complete = False
+        self._analyzer, self._plan, self._heading, self._out, self._tell = analyzer, plan, heading, out, tell
+        self._segments: dict[StepName, list[Spectrum]] = {}
+        self._warnings: list[str] = []
+        self._overload = False
+        self._saved_at = -math.inf
+
+    def cable(self, step: Step, operator: Operator | None) -> bool:
+        """Get the bench ready for a step; False if the step is to be left out."""
+        if not step.instruction:
+            return True
+        ready = operator(step) if operator else self._analyzer.simulated
+        if not ready and step.optional:
+            self.warn(_SKIPPED[step.name])
+            return False
+        if self._analyzer.simulated:
+            self._analyzer.tell_simulator(step.cabling)
+        return True
+
+    def measure(self, step: Step, progress: Progress) -> None:
+        """Sweep the band. The generator is on only meanwhile, and so never while cables are changed."""
+        analyzer, plan = self._analyzer, self._plan
+        analyzer.link.note(step.title)
+        if step.generator:
+            analyzer.switch_generator(True)
+        for done, (start, stop) in enumerate(plan.segments):
+            progress(step.title, done / len(plan.segments))
+            segment = analyzer.sweep(start, stop, plan.sweeps)
+            self._segments.setdefault(step.name, []).append(segment)
+            self._check_level(step, segment)
+            if time.monotonic() - self._saved_at > _CHECKPOINT_S:
+                self.save()
+        progress(step.title, 1.0)
+        analyzer.switch_generator(False)
+        self.warn(*analyzer.notes)
+        if step.name == "through":
+            self._check_through(self._segments["through"])
+        self.save()
+
+    def _check_level(self, step: Step, segment: Spectrum) -> None:
+        highest, where = segment.levels_dbm.max(), segment.frequencies_hz[segment.levels_dbm.argmax()]
+        if not self._overload and (
+            highest >= self._plan.ceiling_dbm - _CLIPPING_DB or self._analyzer.overloaded
+        ):
+            self._overload = True
+            self.warn(
+                f"Overload in the {step.title.lower()}: {highest:.1f} dBm at"
+                f" {where / MHZ:.1f} MHz, so levels may read low."
+                " Capture again with a higher --attenuation-db."
+            )
+
+    def _check_through(self, segments: Sequence[Spectrum]) -> None:
+        """A cable that was left on the stack would spoil every level, with nothing to show for it."""
+        expected = self._plan.through_dbm
+        through = join(segments)
+        weakest = through.levels_dbm.argmin()
+        if expected is not None and through.levels_dbm[weakest] < expected - _WEAK_THROUGH_DB:
+            self.warn(
+                f"The through line reads {through.levels_dbm[weakest]:.0f} dBm at"
+                f" {through.frequencies_hz[weakest] / MHZ:.0f} MHz, not about {expected:.0f} dBm."
+                " Check that the cables were joined, and the set-up's attenuator_db."
+            )
+
+    def warn(self, *warnings: str) -> None:
+        """Tell the user, once, and keep it for the file."""
+        for warning in warnings:
+            if warning not in self._warnings:
+                self._warnings.append(warning)
+                self._tell(f"Warning: {warning}")
+
+    def result(self) -> Capture:
+        """The capture as it stands."""
+        spectra = {name: join(segments) for name, segments in self._segments.items()}
+        return replace(
+            self._heading,
+            sweep=spectra.get("sweep", Spectrum()),
+            through=spectra.get("through"),
+            noise_floor=spectra.get("noise_floor"),
+            overload=self._overload,
+            complete=self.complete,
+            warnings=tuple(self._warnings),
+        )
+
+    def save(self) -> None:
+        """Write the file, once there is something to put in it."""
+        if self._out is not None and self._segments:
+            write_capture(self.result(), self._out)
+            self._saved_at = time.monotonic()
