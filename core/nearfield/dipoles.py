@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from stackemc.core.units import ComplexArray, FloatArray, IntArray
 
-_BLOCK = 40_000
+_BLOCK = 65_536
 """Pairs of a point and a dipole that are worked on at once, so that they stay in the processor's cache."""
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -121,7 +122,8 @@ def _solve(
     current_law = [(start, piece, 1), (end, piece, -cosh), (end, start, sinh / impedance), (closed, feed, -1)]
     line_law = [(piece, end, 1), (piece, start, -cosh), (piece, piece, sinh * impedance)]
     end_law = [(feed, closed, 1), (feed, feed, np.array(list(ends.values())))]
-    entries = (np.broadcast_arrays(*entry) for entry in (*current_law, *line_law, *end_law))
+    terms: list[tuple[Any, ...]] = [*current_law, *line_law, *end_law]
+    entries = (np.broadcast_arrays(*term) for term in terms)
     rows, columns, values = map(np.concatenate, zip(*entries))
     source = np.zeros(feed[-1] + 1, dtype=complex)
     source[feed[0]] = 1

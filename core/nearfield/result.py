@@ -128,7 +128,7 @@ class NearField:
         around = np.lib.stride_tricks.sliding_window_view(np.pad(levels, 1, mode="edge"), (3, 3))
         is_peak = (levels >= around.max(axis=(2, 3))) & (levels > max(levels.max() - HOT_RANGE_DB, FLOOR_DB))
         spots: list[HotSpot] = []
-        for k in sorted(np.flatnonzero(is_peak), key=lambda k: -levels.flat[k]):
+        for k in sorted(np.flatnonzero(is_peak).tolist(), key=lambda k: -levels.flat[k]):
             nets = self._ranked(self.transfer[k : k + 1])
             behind = (nets[0], *(net for net in nets[1:] if net.share >= 0.05))
             if all(spot.nets[0].net != nets[0].net or self._is_apart(spot, k) for spot in spots):

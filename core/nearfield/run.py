@@ -125,7 +125,10 @@ def _correlation(
     if not isinstance(options.correlation, tuple):
         return None if options.correlation is None else uniform_correlation(len(nets), options.correlation)
     rows = list(dict.fromkeys(net for name in order for net in resolve(name))) or list(nets)
-    matrix = checked(options.correlation, rows, normalised=True)
+    try:
+        matrix = checked(options.correlation, rows, normalised=True)
+    except StackemcError as error:
+        raise StackemcError(f"in the settings' [nearfield] table, {error.cause}", error.remedy) from None
     for net in nets:
         if net not in rows:
             raise StackemcError(

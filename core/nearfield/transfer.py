@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +24,7 @@ PARTS_PER_WAVELENGTH = 20
 LIMIT_PARTS = 1_000_000
 LIMIT_PAIRS = 2_000_000_000
 """Of a part of a track and a grid point: about a minute."""
+_THREADS = 4
 
 
 def is_screened(piece: Piece, side: Side) -> bool:
@@ -49,11 +52,15 @@ class Radiator:
         self._check_size(len(points_mm), step / MM)
         thickness = self.stackup.depth_mm[-1] * MM
         points, z = points_mm * MM, -above_mm * MM if side == "front" else thickness + above_mm * MM
+
+        def field(line: Line) -> ComplexArray:
+            return Dipoles.joined(list(self._dipoles(line, side, step))).field(points, z, wavenumber)
+
         transfer = np.empty((len(points), 3, len(self.lines)), dtype=complex)
-        for k, line in enumerate(self.lines):
-            progress("Mapping the field", k / len(self.lines))
-            dipoles = Dipoles.joined(list(self._dipoles(line, side, step)))
-            transfer[..., k] = dipoles.field(points, z, wavenumber)
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _THREADS)) as pool:
+            for k, column in enumerate(pool.map(field, self.lines)):
+                progress("Mapping the field", k / len(self.lines))
+                transfer[..., k] = column
         if self.pins:
             crossing = [k for k, line in enumerate(self.lines) if line.route.net in self.pins.crossings]
             transfer[..., crossing] += self.pins.fields(
@@ -111,10 +118,11 @@ class Radiator:
         yield copper.mirrored(mirrors[k][part])
 
         # Of the current through the line's capacitance, the dielectric's share is a current in its own right.
+        # It is a correction, and fills the depth behind the track, so longer parts serve.
         bound = (
             line.propagation / line.impedance * lengths * (1 - 1 / line.permittivity) * leaks * (widths > 0)
         )
-        yield Dipoles.upright(centres, 2 * mirrors[k] - centres[:, 2], bound[k] * shares * voltages, step)
+        yield Dipoles.upright(centres, 2 * mirrors[k] - centres[:, 2], bound[k] * shares * voltages, 2 * step)
 
         # The driver and the receivers close the loop to the plane.
         touching = {place: j for j, piece in enumerate(pieces) for place in (piece.start, piece.end)}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from stackemc.core.nearfield import transfer
 from stackemc.core.nearfield.dipoles import Dipoles
 from stackemc.core.nearfield.lines import microstrip, stripline
 from stackemc.core.nearfield.run import map_nearfield
@@ -155,3 +156,18 @@ def test_a_bare_board_is_mapped_over_an_assumed_plane():
         "is a guess",
     ):
         assert words in notes
+
+
+@pytest.mark.parametrize(("frequency", "above"), [(100, 5), (4000, 5), (4000, 1)])
+def test_shorter_dipoles_change_little(monkeypatch, frequency, above):
+    items = (
+        track("A", (5, 5), (30, 5), (40, 15)),
+        via("A", 40, 15),
+        track("A", (40, 15), (40, 35), layer="B.Cu"),
+    )
+    options = {"board": {"gaps": (1.6,)}, "frequency_mhz": frequency, "above_mm": above, "grid_mm": 2.5}
+    usual = mapped(*items, **options).energy_db
+    monkeypatch.setattr(transfer, "PARTS_PER_CLEARANCE", 20)
+    fine = mapped(*items, **options).energy_db
+    strong = fine > fine.max() - 20
+    assert usual[strong] == pytest.approx(fine[strong], abs=0.3)
