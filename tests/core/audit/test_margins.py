@@ -161,7 +161,7 @@ def test_a_post_can_be_the_nearest_return():
 
 
 def test_the_fastest_clock_keeps_6_db_on_the_resonance():
-    # 105.75 dBµV/m for 1 V leaves 47 − 6 − 105.75 dBV, and the envelope at 705 MHz is proportional to the rate.
+    # 105.75 dBµV/m for 1 V leaves 47 − 6 − 105.75 dBV; the envelope at 705 MHz grows as the rate.
     exact = 141 * 10 ** ((47 - 6 - 105.75 - harmonic_dbv(5, 141)) / 20)
     fastest = audit("S GND", clock("S")).pins[0].max_clock_mhz
     assert exact / 1.25 < fastest <= exact
@@ -179,7 +179,7 @@ def test_the_fastest_clock_respects_a_wider_scan():
 def test_an_excess_above_the_scan_is_a_warning():
     # With these posts the stack resonates near 1.4 GHz.
     posts = tuple(Post("H", x, y, 2) for x in (5, 45) for y in (5, 65))
-    rule = clock("S", 100, kind="data", amplitude_v=12, rise_ns=0.3)
+    rule = clock("S", 100, kind="data", amplitude_v=20, rise_ns=0.3)
     result = audit("GND GND S GND GND", rule, posts=posts)
     assert result.pins[2].verdict == "clear"
     assert any("J1 pin 3 (S) would be" in warning for warning in result.warnings)

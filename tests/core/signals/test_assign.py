@@ -8,6 +8,7 @@ from stackemc.core.errors import StackemcError
 from stackemc.core.settings import Settings, load_settings
 from stackemc.core.signals.assign import assign_signals
 from stackemc.core.signals.globs import NetIndex, as_glob
+from stackemc.core.signals.model import Signal
 
 LEVELS = {"amplitude_v": 1.8, "rise_ns": 2, "source_ohm": 30}
 
@@ -148,3 +149,12 @@ def test_a_faulty_table_is_refused(tmp_path, text, message):
     (tmp_path / "s.toml").write_text(text)
     with pytest.raises(StackemcError, match=message):
         load_settings(tmp_path / "s.toml")
+
+
+def test_a_format_1_table_with_every_key(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'format = 1\n[[signal]]\nnet = "A"\nkind = "data"\nfrequency_mhz = 100\namplitude_v = 1.8\n'
+        'rise_ns = 2\nsource_ohm = 30\nload_ohm = 60\nload_pf = 4\nclock = "bus"\npair = "B"\nskew_ns = 0.25\n'
+    )
+    signal = assign_signals([("A", ""), ("B", "")], load_settings(tmp_path / "s.toml")).signals["A"]
+    assert signal == Signal("data", "declared", 100, 1.8, 2, 30, 60, 4, "bus", "B", 0.25, signal.reason)
