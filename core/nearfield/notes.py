@@ -9,6 +9,7 @@ from stackemc.core.board.routing import Route
 from stackemc.core.nearfield.result import NearField
 from stackemc.core.nearfield.sources import STAND_IN
 from stackemc.core.nearfield.transfer import is_screened
+from stackemc.core.units import MM
 
 _LISTED = 6
 
@@ -59,7 +60,8 @@ def assumptions(field: NearField) -> Iterator[str]:
             pins.side != options.side
         )
         yield from note(
-            f"Connector pins are counted for {{}}, on the board's {pins.side} (pins_side).{shadow}",
+            f"Connector pins are counted for {{}}: {pins.geometry.height / MM:g} mm long (height_mm), on"
+            f" the board's {pins.side} (pins_side).{shadow}",
             pins.crossings,
         )
 

@@ -35,7 +35,10 @@ def _decibels(field_density: ArrayLike) -> FloatArray:
 
 @dataclass(frozen=True)
 class Contribution:
-    """What one net alone would give. `share` is its part of the sum of all nets, each alone."""
+    """What one net alone would give, and its `share` of the sum of those.
+
+    The halves of a pair divide between them what the pair gives as a whole.
+    """
 
     net: str
     energy_db: float
@@ -90,7 +93,7 @@ class NearField:
         part = "" if options.polarisation == "all" else f", {options.polarisation} field only"
         return f"{options.frequency_mhz:g} MHz, {options.above_mm:g} mm above the {options.side}{part}"
 
-    @property
+    @cached_property
     def nets(self) -> tuple[str, ...]:
         """In the order of every matrix."""
         return tuple(source.net for source in self.sources)
@@ -184,8 +187,13 @@ class NearField:
         return np.asarray(sum(np.einsum("pn,pn->p", z @ self.spectra, z.conj()).real for z in fields))
 
     def _ranked(self, transfer: ComplexArray) -> tuple[Contribution, ...]:
-        per_volt = (np.abs(transfer[:, _AXES[self.options.polarisation]]) ** 2).sum(axis=1).mean(axis=0)
-        alone = per_volt * self.spectra.diagonal().real
+        fields = transfer[:, _AXES[self.options.polarisation]].reshape(-1, len(self.sources))
+        terms = (fields.T @ fields.conj() * self.spectra).real / len(transfer)
+        alone = terms.diagonal().copy()
+        for k, source in enumerate(self.sources):
+            if source.signal and source.signal.pair in self.nets:
+                other = self.nets.index(source.signal.pair)
+                alone[k] *= max(1 + 2 * terms[k, other] / (terms[k, k] + terms[other, other] or 1), 0)
         levels, shares = _decibels(alone), alone / (alone.sum() or 1)
         order = np.argsort(-alone, kind="stable")
         return tuple(Contribution(self.nets[k], float(levels[k]), float(shares[k])) for k in order)

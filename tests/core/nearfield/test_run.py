@@ -51,6 +51,15 @@ def test_a_declared_pair_is_opposed():
     assert field.correlation[0, 1] == pytest.approx(-1, abs=0.01)
 
 
+def test_a_pair_is_ranked_by_what_is_left_of_it():
+    field = mapped({"signal": [{"net": "BETA", "pair": "GAMMA", **CLOCK}]}, victim="AE1")
+    unrelated = field.with_correlation(np.eye(2))
+    assert sum(10 ** (part.energy_db / 10) for part in field.aggressors) == pytest.approx(
+        10 ** (field.victim_energy_db / 10)
+    )
+    assert field.aggressors[0].energy_db < unrelated.aggressors[0].energy_db - 10
+
+
 def test_hot_spots_and_aggressors_name_the_nets():
     field = mapped(nets="*A", grid_mm=1, above_mm=2, victim="ae1")
     assert [(spot.y_mm, {part.net for part in spot.nets}) for spot in field.hot_spots] == [
