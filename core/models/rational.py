@@ -13,7 +13,6 @@ import numpy as np
 
 from stackemc.core.units import ComplexArray, FloatArray
 
-TOLERANCE = 1e-3
 MOST_SAMPLES = 160
 
 Sampler = Callable[[float], tuple[ComplexArray, FloatArray]]
@@ -45,6 +44,11 @@ class Rational:
         return np.asarray(shift + 1 / roots[np.abs(roots) > 1e-6 / abs(shift)])
 
 
+def tolerance(samples: int) -> float:
+    """The relative error allowed: 0.01 dB, easing to 0.1 dB for a system with very many resonances."""
+    return 1e-3 * min(max(1.0, samples / 20) ** 2.5, 10.0)
+
+
 def _fit(
     points: FloatArray, values: ComplexArray, sizes: FloatArray, start: list[int]
 ) -> tuple[Rational, list[int]]:
@@ -59,7 +63,7 @@ def _fit(
         triangle = np.linalg.qr(loewner / norms, mode="r")
         fit = Rational(points[chosen], np.linalg.svd(triangle)[2][-1].conj() / norms + 1e-300)
         errors = (np.abs(fit.blend(points[rest]) @ values[chosen] - values[rest]) / sizes[rest]).max(axis=1)
-        if errors.max() < TOLERANCE / 30 or len(rest) <= max(2, len(points) // 5):
+        if errors.max() < tolerance(len(points)) / 10 or len(rest) <= max(2, len(points) // 5):
             return fit, chosen
         chosen.append(int(rest[np.argmax(errors)]))
 
@@ -97,7 +101,7 @@ def interpolate(sample: Sampler, low: float, high: float) -> Rational | None:
             point = float(grid[np.argmax(room)])
         value, size = sample(point)
         error = np.abs(fit.blend(np.array([point]))[0] @ values[chosen] - value) / size
-        streak = streak + 1 if error.max() < TOLERANCE else 0
+        streak = streak + 1 if error.max() < tolerance(len(points)) else 0
         points.append(point)
         samples.append((value, size))
         before = now

@@ -11,7 +11,7 @@ import numpy as np
 
 from stackemc.core.models import rational
 from stackemc.core.models.response import Response
-from stackemc.core.units import MHZ, ComplexArray, FloatArray, Progress, no_progress
+from stackemc.core.units import C0, DISTANCE, MHZ, ComplexArray, FloatArray, Progress, no_progress
 
 LOWEST_FREQUENCY = 30 * MHZ
 _CHUNK = 2_000_000
@@ -60,7 +60,6 @@ class Sweep:
         self._progress = progress
         self._closed = [load for load in loads if load is not None]
         self._kept = np.flatnonzero(np.array([load is not None for load in loads] + [True])[response.owners])
-        self._solved: dict[float, ComplexArray] = {}
 
     def currents(self, frequency: float) -> ComplexArray:
         """The response's unknowns, [unknowns, driven], by an exact solve."""
@@ -85,18 +84,24 @@ class Sweep:
     def _fit(self) -> tuple[rational.Rational, ComplexArray] | None:
         random = np.random.default_rng(0)
         count = len(self.driven)
-        mix = random.standard_normal((max(2, _PROBES // max(count, 6)), 2 * len(self.response.directions)))
+        mix = random.standard_normal(
+            (max(1 + (count <= 100), _PROBES // max(count, 6)), 2 * len(self.response.directions))
+        )
         mix /= math.sqrt(mix.shape[1])
-        watched = np.sort(random.permutation(count)[:_PROBES])
+        area = self.response.geometry.plate.polygon.area
         outputs: dict[float, ComplexArray] = {}
 
         def sample(frequency: float) -> tuple[ComplexArray, FloatArray]:
             self._progress("Sweeping the band", len(outputs) / (len(outputs) + 12))
             outputs[frequency] = self._outputs(frequency)
-            fields, scalars = outputs[frequency][:-2, watched], outputs[frequency][-2:, watched[:6]]
+            fields, (voltage, current) = outputs[frequency][:-2], outputs[frequency][-2:]
             typical = np.sqrt(np.mean(np.abs(fields) ** 2, axis=0))
-            values = np.concatenate([(mix @ fields).ravel(), scalars.ravel()])
-            sizes = np.concatenate([np.tile(typical, len(mix)), 3 * np.abs(scalars).ravel()])
+            values = np.vstack([mix @ fields, voltage, current]).ravel()
+            # A voltage too small to add to the field need not be fitted to its own size.
+            felt = typical * DISTANCE * (C0 / (math.tau * frequency)) ** 2 / area
+            sizes = np.concatenate(
+                [np.tile(typical, len(mix)), 3 * np.abs(voltage) + felt, 3 * np.abs(current)]
+            )
             return values, np.maximum(sizes, 1e-18)
 
         fit = rational.interpolate(sample, self.low, self.high)

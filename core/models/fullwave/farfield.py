@@ -26,20 +26,23 @@ def far_field(
 ) -> ComplexArray:
     """V/m at 3 m, [directions, (θ, φ), cases], of currents [unknowns, cases]."""
     theta, phi = directions.T[:, :, None]
-    across = np.hstack([np.cos(phi), np.sin(phi)]) * np.sin(theta)
+    # Directions that mirror each other in the horizon, or lie opposite, share their sines and cosines.
+    flat = np.round(np.sin(theta) * np.exp(1j * phi), 13).ravel()
+    sense = np.where(np.where(flat.real == 0, flat.imag, flat.real) < 0, -1.0, 1.0)
+    distinct, which = np.unique(flat * sense, return_inverse=True)
+    angles = wavenumber * np.stack([distinct.real, distinct.imag], axis=1) @ reduced.centres[:, :2].T
     heights, level = np.unique(reduced.centres[:, 2], return_inverse=True)
     lift = wavenumber * np.cos(theta) * heights
-    flat, upright = (2j * np.sin(lift), 2 * np.cos(lift)) if reduced.mirrored else (np.exp(1j * lift),) * 2
+    lying, upright = (2j * np.sin(lift), 2 * np.cos(lift)) if reduced.mirrored else (np.exp(1j * lift),) * 2
     moments = [reduced.on_cells(part, currents) for part in (1, 2, 3)]
     x, y, z = (np.zeros((len(directions), currents.shape[1]), dtype=complex) for _ in moments)
     for index in range(len(heights)):
         cells = np.flatnonzero(level == index)
-        angle = wavenumber * across @ reduced.centres[cells, :2].T
-        phase = np.empty(angle.shape, dtype=complex)
-        phase.real, phase.imag = np.cos(angle), np.sin(angle)
-        for total, moment, factor in zip((x, y, z), moments, (flat, flat, upright)):
+        waves = np.vstack([np.cos(angles[:, cells]), np.sin(angles[:, cells])])
+        for total, moment, factor in zip((x, y, z), moments, (lying, lying, upright)):
             if moment[cells].any():
-                total += factor[:, index, None] * (phase @ moment[cells])
+                even, odd = np.split((waves @ moment[cells].view(float)).view(complex), 2)
+                total += factor[:, index, None] * (even[which] + 1j * sense[:, None] * odd[which])
     polar = np.cos(theta) * (x * np.cos(phi) + y * np.sin(phi)) - z * np.sin(theta)
     fields = np.stack([polar, y * np.cos(phi) - x * np.sin(phi)], axis=1)
     return np.asarray(-1j * OHMS * wavenumber / DISTANCE * fields)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stackemc.core.models.fullwave.sheets import Sheet
 from stackemc.core.models.fullwave.sparse import Sparse
@@ -51,7 +53,20 @@ class Structure:
             np.hypot(np.hypot(*extent[:2]), 2 * self.centres[:, 2].max() if self.mirrored else extent[2])
         )
 
-    def retarded(self, wavenumber: float) -> tuple[ComplexArray, ComplexArray]:
+    def retardation(
+        self, wavenumber: float, sparse: Sequence[Sparse], dense: Sequence[FloatArray]
+    ) -> list[ComplexArray]:
+        """What retardation adds to L − P/k² between two sets of maps, in the blocks of `project`."""
+        odd, even = self._kernels(wavenumber)
+        blocks = project(odd, sparse[0], dense[0])
+        for block in blocks:
+            block /= -(wavenumber**2)
+        for part, kernel in ((1, odd), (2, odd), (3, even)):
+            for block, term in zip(blocks, project(kernel, sparse[part], dense[part])):
+                block += term
+        return blocks
+
+    def _kernels(self, wavenumber: float) -> tuple[ComplexArray, ComplexArray]:
         """(e^(−jkR) − 1)/R between the cells: for charges and horizontal currents, and for vertical ones.
 
         It is smooth, so cells count as points. Only its real part has a kink at R = 0, and takes a distance
@@ -74,6 +89,17 @@ class Structure:
             odd[rows, rest] = block
             odd[rest, rows] = block.T
         return odd, even
+
+
+def project(kernel: NDArray[Any], sparse: Sparse, dense: FloatArray) -> list[NDArray[Any]]:
+    """The blocks sparse–sparse, sparse–dense and dense–dense of `kernel`, on the cells that either uses."""
+    used = np.union1d(sparse.columns, np.flatnonzero(dense.any(axis=1)))
+    cells = slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
+    kernel, dense = np.ascontiguousarray(kernel[cells, cells]), dense[cells]
+    sparse = Sparse(sparse.rows, sparse.columns - cells.start, sparse.values, (sparse.shape[0], len(kernel)))
+    spread = (dense.T @ kernel.view(float)).view(kernel.dtype).T
+    inner = (dense.T @ np.ascontiguousarray(spread).view(float)).view(kernel.dtype)
+    return [sparse @ (sparse @ kernel).T, sparse @ spread, inner]
 
 
 def _remainder(square: FloatArray, blur: FloatArray, wavenumber: float) -> ComplexArray:

@@ -1,0 +1,108 @@
+"""The few current shapes that the plates really take.
+
+They are the plates' response to the wires: exact at zero frequency, and sampled at a few more. They depend
+on no load or source. Each is either a loop, which leaves no charge, or free of loops; a shape that mixed
+the two would resonate at a frequency where the real plate does not.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from stackemc.core.models.fullwave.structure import Structure
+from stackemc.core.units import ComplexArray, FloatArray, Progress
+
+_DROPPED = 2e-3
+"""A sample's part that is smaller than this, in the root of its energy, adds no shape."""
+_SETTLED = 3e-2
+"""Sampling ends once a new frequency brings less than this. The impedances' error is about its square."""
+_PROBES = 24
+_SAMPLES = (1.0, 0.45, 0.78, 0.15, 0.62, 0.9, 0.3, 0.7, 0.96, 0.53, 0.84, 0.38)
+
+
+def current_shapes(structure: Structure, top: float, progress: Progress) -> FloatArray:
+    """[plate unknowns, shapes], for wavenumbers up to `top`."""
+    divergence = structure.plate_maps[0]
+    elastance = divergence @ (divergence @ structure.potential).T
+    energy = structure.plate_inductance + elastance / top**2
+    carry = _least_currents(structure)
+    static = carry @ _joint_charges(structure)
+    static /= np.sqrt((static * (energy @ static)).sum(axis=0))
+    loops = static[:, :0]
+    stars, _ = _extended(loops, static, energy, 1e-6)
+    for done, currents in enumerate(_samples(structure, top, elastance)):
+        progress("Solving the field", 0.2 + 0.5 * done / (done + 3))
+        parts = np.hstack([currents.real, currents.imag])
+        squares = (parts * (energy @ parts)).sum(axis=0).reshape(2, -1).sum(axis=0)
+        parts /= np.sqrt(np.tile(squares, 2) + 1e-60)
+        charging = carry @ (divergence.T @ parts)[: carry.shape[1]]
+        stars, new_star = _extended(stars, charging, energy, _DROPPED)
+        loops, new_loop = _extended(loops, parts - charging, energy, _DROPPED)
+        if max(new_star, new_loop) < _SETTLED and done >= 2:
+            break
+    return np.hstack([stars, loops])
+
+
+def _least_currents(structure: Structure) -> FloatArray:
+    """[plate unknowns, triangles]: gives the current of least magnetic energy that has a wanted divergence."""
+    divergence = structure.plate_maps[0]
+    sizes = [len(sheet) for sheet in structure.sheets]
+    member = np.repeat(np.eye(len(sizes)), sizes, axis=0)
+    flows = np.linalg.solve(structure.plate_inductance, divergence @ np.eye(divergence.shape[1], len(member)))
+    stiffness = (divergence.T @ flows)[: len(member)]
+    # A plate's total charge is fixed, which leaves `stiffness` singular; the added terms lift that.
+    lift = member / sizes @ member.T + 1e-13 * np.eye(len(member))
+    return np.linalg.solve(stiffness + np.trace(stiffness) / len(member) * lift, flows.T).T
+
+
+def _joint_charges(structure: Structure) -> FloatArray:
+    """[triangles, cases]: the charge that each wire leaves on a plate, less the same spread evenly.
+
+    With shapes that carry these, a loop through the wires leaves no charge at all, however low the frequency.
+    """
+    wires = structure.wire_maps[0]
+    triangles = sum(map(len, structure.sheets))
+    joints = np.flatnonzero(wires.columns < triangles)
+    unknowns, column = np.unique(wires.rows[joints], return_inverse=True)
+    touched = np.unique(wires.columns[joints])
+    charges = np.zeros((triangles, min(len(unknowns), len(touched))))
+    if len(unknowns) <= len(touched):
+        np.add.at(charges, (wires.columns[joints], column), wires.values[joints])
+    else:
+        charges[touched, np.arange(len(touched))] = 1
+    start = 0
+    for sheet in structure.sheets:
+        own = charges[start : start + len(sheet)]
+        own -= np.outer(sheet.areas / sheet.areas.sum(), own.sum(axis=0))
+        start += len(sheet)
+    return charges
+
+
+def _extended(
+    shapes: FloatArray, samples: FloatArray, energy: FloatArray, least: float
+) -> tuple[FloatArray, float]:
+    """`shapes` and what `samples` add to them, orthonormal in `energy`; and the size of that addition."""
+    for _ in range(2):
+        samples = samples - shapes @ (shapes.T @ (energy @ samples))
+    squares, axes = np.linalg.eigh(samples.T @ energy @ samples)
+    kept = squares > least**2
+    added = samples @ (axes[:, kept] / np.sqrt(squares[kept]))
+    return np.hstack([shapes, added]), math.sqrt(max(squares[-1], 0))
+
+
+def _samples(structure: Structure, top: float, elastance: FloatArray) -> Iterator[ComplexArray]:
+    """The plates' currents when the wires carry given ones, at one frequency after another."""
+    count = len(structure.wire_inductance)
+    random = np.random.default_rng(0)
+    for share in _SAMPLES:
+        wavenumber = share * top
+        probes = np.eye(count) if count <= _PROBES else random.standard_normal((count, _PROBES))
+        on_cells = [part.T @ probes for part in structure.wire_maps]
+        matrix, drive, _ = structure.retardation(wavenumber, structure.plate_maps, on_cells)
+        matrix += structure.plate_inductance - elastance / wavenumber**2
+        drive += structure.mutual_inductance @ probes
+        drive -= structure.plate_maps[0] @ (structure.potential @ on_cells[0]) / wavenumber**2
+        yield np.linalg.solve(matrix, drive)
