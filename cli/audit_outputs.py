@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,6 +14,9 @@ from stackemc.core.errors import StackemcError
 from stackemc.core.files import write_atomic
 from stackemc.core.report.audit_json import audit_document, run_document
 from stackemc.core.review.outcome import Review, Unaudited
+
+if TYPE_CHECKING:
+    from stackemc.core.advice.result import Advice
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,12 @@ class Outputs:
             raise StackemcError("only one result can go to standard output", "Name a file for the others.")
         output.check_outputs(self.paths, inputs)
 
-    def write(self, outcomes: Sequence[Review | Unaudited], fixes: Mapping[Review, str]) -> None:
+    def write(
+        self,
+        outcomes: Sequence[Review | Unaudited],
+        fixes: Mapping[Review, str],
+        advice: Mapping[Review, Advice],
+    ) -> None:
         """Write all of them, the slow pages last."""
         if self.json:
             first = outcomes[0]
@@ -57,14 +66,15 @@ class Outputs:
             _write(self.junit, audit_junit(outcomes))
         for page, outcome in zip(self.pages, outcomes):
             if page and isinstance(outcome, Review):
-                _write(page, self._page(outcome))
+                _write(page, self._page(outcome, advice.get(outcome)))
 
-    def _page(self, review: Review) -> str:
+    def _page(self, review: Review, advice: Advice | None) -> str:
         from stackemc.core.report.audit_html import audit_html
         from stackemc.core.report.sections import report_sections
 
         with output.progress() as progress:
-            return audit_html(review, report_sections(review.audit, overlay=self.overlay, progress=progress))
+            sections = report_sections(review.audit, advice=advice, overlay=self.overlay, progress=progress)
+        return audit_html(review, sections)
 
 
 def page_paths(boards: Sequence[str], html_path: str | None) -> list[str | None]:

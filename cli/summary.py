@@ -96,12 +96,14 @@ class Summary:
     def _table(self, review: Review, results: Sequence[PinResult]) -> None:
         rows = [text.HEADINGS, *(self._cells(review, result) for result in results)]
         widths = [max(map(cell_len, column)) for column in zip(*rows)]
-        narrow = sum(widths) + 2 * (len(widths) - 1) > self._width
+        gap = min((self._width - sum(widths)) // (len(widths) - 1), 2)
+        narrow = gap < 1
+        gap = 2 if narrow else gap
         columns = text.HEADINGS[:_MAIN_CELLS] if narrow else text.HEADINGS
-        self._console.print(_row(rows[0], columns, widths, ""), style="bold", soft_wrap=True)
+        self._console.print(_row(rows[0], columns, widths, gap, ""), style="bold", soft_wrap=True)
         for result, cells in zip(results, rows[1:]):
             style = _STYLES.get(result.verdict or "", "")
-            self._console.print(_row(cells, columns, widths, style), soft_wrap=True)
+            self._console.print(_row(cells, columns, widths, gap, style), soft_wrap=True)
             if narrow and result.verdict:
                 self._say("{}; return {}; fastest clock {}".format(*cells[_MAIN_CELLS:]), "dim", first="  ")
 
@@ -167,12 +169,12 @@ class Summary:
         return "".join(_encodable(character, self._console.encoding) for character in text.one_line(words))
 
 
-def _row(cells: Sequence[str], columns: Sequence[str], widths: Sequence[int], style: str) -> Text:
+def _row(cells: Sequence[str], columns: Sequence[str], widths: Sequence[int], gap: int, style: str) -> Text:
     line = Text()
     for cell, column, width in zip(cells, columns, widths):
         padding = " " * (width - cell_len(cell))
         padded = padding + cell if column in text.AMOUNTS else cell + padding
-        line.append(f"{padded}  ", style if column in ("Margin", "Verdict") else "")
+        line.append(padded + " " * gap, style if column in ("Margin", "Verdict") else "")
     line.rstrip()
     return line
 

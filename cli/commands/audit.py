@@ -14,6 +14,7 @@ from stackemc.core.errors import StackemcError
 from stackemc.core.review.policy import DEFAULT_TOLERANCE_DB, FAILING, FailOn
 
 if TYPE_CHECKING:
+    from stackemc.core.advice.result import Advice
     from stackemc.core.review.outcome import Review, Unaudited
 
 
@@ -87,8 +88,8 @@ def command(
 
     outcomes = [review(board) if alone else _attempt(review, board) for board in boards]
     reviews = [outcome for outcome in outcomes if isinstance(outcome, Review)]
-    fixes = {each: _best_fix(each) for each in reviews}
-    outputs.write(outcomes, fixes)
+    fixes, advice = _advise(reviews, for_page=html_path is not None)
+    outputs.write(outcomes, fixes, advice)
     Summary(output.console("-" if "-" in outputs.paths else None), everything=everything).show(
         outcomes, fixes
     )
@@ -106,5 +107,20 @@ def _attempt(review: Callable[[str], Review], board: str) -> Review | Unaudited:
         return Unaudited(project_path(board), error)
 
 
-def _best_fix(review: Review) -> str:
-    return ""
+def _advise(reviews: Sequence[Review], *, for_page: bool) -> tuple[dict[Review, str], dict[Review, Advice]]:
+    """The words of each flagged board's best fix. A page needs the whole advice, which then gives them."""
+    from stackemc.core.advice.run import advise, best_fix
+
+    fixes, advice = {}, {}
+    for review in (review for review in reviews if review.findings):
+        try:
+            if for_page:
+                with output.progress() as progress:
+                    advice[review] = advise(review.audit, brief=True, progress=progress)
+            fix = next(iter(advice[review].fixes), None) if for_page else best_fix(review.audit)
+        except StackemcError as error:
+            output.tell(f"stackemc: no fix could be priced for {review.path}: {error}")
+            continue
+        if fix is not None:
+            fixes[review] = fix.text
+    return fixes, advice

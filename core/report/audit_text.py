@@ -67,10 +67,10 @@ def signal_text(result: PinResult) -> str:
 
 
 def return_text(result: PinResult) -> str:
-    """As in "J1 pin 6, 2.5 mm"."""
+    """As in "J2 pin 6, 2.5 mm"; the pin's own connector is not named again."""
     if result.nearest_return is None:
         return "none" if result.verdict else ""
-    return f"{result.nearest_return}, {result.nearest_return_mm:.1f} mm"
+    return f"{result.nearest_return.removeprefix(f'{result.pin.ref} ')}, {result.nearest_return_mm:.1f} mm"
 
 
 def clock_text(result: PinResult) -> str:

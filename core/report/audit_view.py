@@ -39,6 +39,7 @@ def audit_view(audit: Audit | Review) -> dict[str, Any]:
         "board": _board(audit.stack),
         "plot": _plot(audit),
         "pins": [_pin(review, result, ranks.get(result)) for result in audit.pins],
+        "worst_pin": audit.worst and audit.pins.index(audit.worst),
         "lists": {
             "warnings": list(review.warnings),
             "changes": [change_text(change) for change in difference.changes] if difference else [],

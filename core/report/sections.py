@@ -1,6 +1,6 @@
 """The parts that other features add to an audit's report, for the command and the plugin alike.
 
-Each is imported only when it is wanted, since some need matplotlib.
+A part that needs matplotlib is imported only when it is wanted.
 """
 
 from __future__ import annotations
@@ -9,20 +9,23 @@ from collections.abc import Callable
 
 from markupsafe import Markup
 
+from stackemc.core.advice.result import Advice
+from stackemc.core.advice.run import advise
 from stackemc.core.audit.result import Audit
 from stackemc.core.errors import StackemcError
+from stackemc.core.report.advice_section import advice_section
 from stackemc.core.report.page import Section
 from stackemc.core.units import Progress, no_progress
 
 
 def report_sections(
-    audit: Audit, *, overlay: bool = False, progress: Progress = no_progress
+    audit: Audit, *, advice: Advice | None = None, overlay: bool = False, progress: Progress = no_progress
 ) -> tuple[Section, ...]:
     """The sections that apply to this audit, in the order of the page.
 
-    `overlay` solves the stack with every model, to lay them over each other.
+    `advice` saves working it out again. `overlay` solves the stack with every model, to compare them.
     """
-    sections = []
+    sections = [_attempt("advice", "What to change", lambda: _advice(audit, advice, progress))]
     if audit.settings.nearfield is not None:
         sections.append(_attempt("nearfield", "Near field", lambda: _nearfield(audit, progress)))
     return tuple(sections)
@@ -34,6 +37,10 @@ def _attempt(name: str, title: str, build: Callable[[], Section]) -> Section:
         return build()
     except StackemcError as error:
         return Section(name, title, Markup('<p class="warning">Left out: {}</p>').format(str(error)))
+
+
+def _advice(audit: Audit, advice: Advice | None, progress: Progress) -> Section:
+    return advice_section(advice or advise(audit, brief=True, progress=progress))
 
 
 def _nearfield(audit: Audit, progress: Progress) -> Section:

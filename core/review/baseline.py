@@ -10,12 +10,12 @@ from os import fspath
 from pathlib import PureWindowsPath
 from typing import Annotated, Any, Optional
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import model_validator
 
 from stackemc.core.errors import StackemcError
 from stackemc.core.files import PathLike, read_text
 from stackemc.core.names import Verdict
-from stackemc.core.schema import LIMIT_NESTING, AnyCase, Number, validate
+from stackemc.core.schema import LIMIT_NESTING, AnyCase, Number, Schema, validate
 from stackemc.core.settings.review import Name
 
 LIMIT_MB = 50
@@ -98,10 +98,15 @@ def _same_end(first: list[str], second: list[str]) -> bool:
     return all(one == other for one, other in zip(first, second))
 
 
-class _Stored(BaseModel):
-    """Unknown keys are let through, since later releases add some."""
+class _Stored(Schema):
+    """The keys that a comparison needs. The others are passed over, since later releases add some."""
 
-    model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False, defer_build=True)
+    @model_validator(mode="before")
+    @classmethod
+    def _needed_keys(cls, table: object) -> object:
+        if not isinstance(table, dict):
+            return table
+        return {key: value for key, value in table.items() if key in cls.model_fields}
 
 
 class _Pin(_Stored):

@@ -139,3 +139,11 @@ def test_a_plain_audit_loads_no_plotting_or_template_library(stackemc, board, mo
     assert "numpy" in imports
     assert "matplotlib" not in imports
     assert "jinja2" not in imports
+
+
+def test_the_best_fix_closes_the_summary_and_is_in_the_reports(audit, board, tmp_path):
+    assert "Best fix: " in audit(board(), status=1)
+    fix = audit(board(), "--html", "o.html", "--markdown", "o.md", status=1).split("Best fix: ")[1]
+    action = fix.split(":")[0]
+    assert action in (tmp_path / "o.html").read_text(encoding="utf-8")
+    assert f"Best fix: {action}" in (tmp_path / "o.md").read_text(encoding="utf-8")

@@ -5,6 +5,7 @@ function createBoard(onChoose) {
   const { width: WIDTH, height: HEIGHT } = node.viewBox.baseVal;
   const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
   const NAMES = { post: "grounded post", hole: "free hole" };
+  const LEAST_RADIUS = { over: 4, "at-risk": 4 }; // pixels
   const MAX_SCALE = 120; // pixels per mm
   const NUMBERED_FROM = 24; // pixels of pitch
   let view, groups, chosen, drag;
@@ -27,7 +28,8 @@ function createBoard(onChoose) {
   }
 
   const places = (pins) => pins.map((pin) => pin.at);
-  const whole = () => fit([...view.board.outline[0], ...(view.board.host[0] ?? []), ...places(view.pins)], 1);
+  const whole = () => fit([...view.board.outline[0], ...places(view.pins)], 1);
+  const withHost = () => fit([...view.board.outline[0], ...(view.board.host[0] ?? [])], 1);
 
   function look(next) {
     zoomed = next;
@@ -38,7 +40,7 @@ function createBoard(onChoose) {
     const scale = Math.min(camera.scale * factor, MAX_SCALE);
     const kept = camera.scale / scale;
     const [x, y] = [about[0] + (camera.x - about[0]) * kept, about[1] + (camera.y - about[1]) * kept];
-    look(scale > whole().scale * 1.01 ? { x, y, scale } : null);
+    look(scale > withHost().scale * 1.01 ? { x, y, scale } : withHost());
   }
 
   const plate = (rings, name) =>
@@ -52,7 +54,7 @@ function createBoard(onChoose) {
     const marks = groups.flatMap(({ pins, pitch }) => pins.map((pin) => ({ pin, room: pitch * camera.scale })));
     marks.sort((a, b) => (b.pin.rank ?? view.pins.length) - (a.pin.rank ?? view.pins.length));
     return marks.map(({ pin, room }) => {
-      const radius = Math.max(Math.min(room * 0.4, 9), ["over", "at-risk"].includes(pin.mark) ? 4 : 0);
+      const radius = Math.max(Math.min(room * 0.4, 9), LEAST_RADIUS[pin.mark] ?? 1.3);
       const title = [pin.label, pin.net, pin.verdict || pin.mark, pin.margin?.text].filter(Boolean).join(", ");
       const style = `stroke-width:${Math.min(1.3, radius / 3)}`;
       return placed(pin.mark, pin.at, radius, title, { "data-pin": pin.index, style });
@@ -107,7 +109,8 @@ function createBoard(onChoose) {
       button(ref || "?", () => look(fit(places(pins), 2 * pitch)), { title: `Zoom to ${ref}` }),
     );
     byId("zoom").replaceChildren(
-      button("Whole", () => look(null)),
+      ...(view.board.host.length ? [button("Host", () => look(withHost()))] : []),
+      button("Board", () => look(null)),
       ...connectors,
       button("+", () => zoomBy(1.6), { "aria-label": "Zoom in" }),
       button("−", () => zoomBy(1 / 1.6), { "aria-label": "Zoom out" }),

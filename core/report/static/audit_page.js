@@ -26,7 +26,7 @@ function drawSummary() {
 
 function finding(pin) {
   if (!pin.verdict) return [`This pin is ${pin.mark}: nothing drives it.`];
-  const signal = `${pin.signal}${pin.reason ? `: ${pin.reason}` : ""}`;
+  const signal = `${pin.signal}${pin.reason ? `, ${pin.reason}` : ""}`;
   const sentences = [
     pin.margin ? `, ${pin.margin.text} at ${pin.worst.text}.` : ".",
     pin.mark === "unknown" ? "Declare its signal to get a margin." : `Signal: ${signal.replace(/\.$/, "")}.`,
@@ -59,7 +59,8 @@ function chooseAndTell(index) {
 function render(next) {
   view = { ...next, pins: next.pins.map((pin, index) => ({ ...pin, index })) };
   const same = picked ? view.pins.filter((pin) => pin.label === chosen.label) : [];
-  chosen = least(same, (pin) => Math.abs(pin.index - chosen.index)) ?? least(view.pins, (pin) => pin.rank ?? Infinity);
+  const worst = view.pins[view.worst_pin] ?? least(view.pins, (pin) => pin.rank ?? Infinity);
+  chosen = least(same, (pin) => Math.abs(pin.index - chosen.index)) ?? worst;
   byId("empty").hidden = true;
   byId("audit").hidden = false;
   drawSummary();

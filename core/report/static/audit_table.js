@@ -58,6 +58,7 @@ function createTable(onChoose) {
       head.rows[0].cells[k].ariaSort = column === sort.column ? direction : null;
     });
     body.replaceChildren(...pins.filter(listed).sort(compare).map(row));
+    byId("pin-count").textContent = `${body.rows.length} of ${pins.length} listed`;
     const current = highlight();
     if (focused) current?.focus({ preventScroll: true });
   }

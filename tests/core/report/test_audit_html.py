@@ -74,7 +74,7 @@ def test_the_spectrum_follows_the_kind_of_signal(page, show, audit):
     assert "V" not in page.get_attribute("#spectrum .own", "d")
     page.click("#pins td:text-is('SCK')")
     assert page.locator("#spectrum .own.guessed").count() == 1
-    assert "(guess): its name" in page.inner_text("#pin-finding")
+    assert "(guess), its name" in page.inner_text("#pin-finding")
     page.click("#pins td:text-is('FOO')")
     assert page.locator("#spectrum .own").count() == 0
     assert "field for 1 V" in page.inner_text("#spectrum-legend")

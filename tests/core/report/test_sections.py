@@ -18,3 +18,9 @@ def test_a_part_that_cannot_be_made_says_why():
     body = sections(nearfield={"nets": ["<NOPE>"], "frequency_mhz": 125})["nearfield"]
     assert "Left out" in body
     assert "&lt;NOPE&gt;" in body
+
+
+def test_what_to_change_comes_first():
+    name, body = next(iter(sections().items()))
+    assert name == "advice"
+    assert "SPI_SCLK" in body
