@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from stackemc.core.measure.result import Comparison
     from stackemc.core.settings import Settings
 
+_LABEL = 24
 _READING = ("unit", "frequency_unit", "relative_to", "trace", "noise_floor")
 _OUTPUTS = ("json_path", "csv_path", "plot_path", "html_path")
 
@@ -139,8 +141,6 @@ def _write(
 
 
 def _print(comparison: Comparison, console: Console) -> None:
-    from rich.table import Table
-
     from stackemc.core.audit.result import DISCLAIMER
     from stackemc.core.report.compare_summary import heading, summary_rows
 
@@ -149,10 +149,9 @@ def _print(comparison: Comparison, console: Console) -> None:
         rows = [*summary_rows(comparison, compared)]
         rows += [("Left out", f"{doubt.extent}: {doubt.reason}") for doubt in compared.doubts]
         rows += [("Peaks disagree", compared.explanation.text)] if compared.explanation else []
-        table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
         for label, text in rows:
-            table.add_row(label, output.printable(text))
-        console.print(table)
+            lines = textwrap.wrap(output.printable(text), max(console.width - _LABEL, _LABEL))
+            console.print(f"  {label}".ljust(_LABEL) + ("\n" + " " * _LABEL).join(lines), soft_wrap=True)
         for warning in compared.warnings:
             output.tell(f"Warning: {compared.name}: {warning}")
         console.print()

@@ -20,7 +20,6 @@ class Correction:
     frequencies_hz: FloatArray | None = None
     source: str = ""
     """The name of the file that it came from."""
-    simulated: bool = False
 
     @classmethod
     def constant(cls, value_db: float) -> Correction:

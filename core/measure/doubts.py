@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -11,15 +12,15 @@ from stackemc.core.measure.measurement import Measurement
 from stackemc.core.measure.noise import estimate_floor, near_floor
 from stackemc.core.measure.result import Doubt
 from stackemc.core.measure.setup import Setup
-from stackemc.core.measure.trust import runs, untrusted_bands
+from stackemc.core.measure.trust import Band, runs, untrusted_bands
 from stackemc.core.units import BoolArray, FloatArray
 
 _LISTED = 3
 
 
-def find_doubts(measurement: Measurement, setup: Setup) -> tuple[Doubt, ...]:
+def find_doubts(measurement: Measurement, setup: Setup, *, driven: bool) -> tuple[Doubt, ...]:
     """One for each reason that touches a point of the sweep."""
-    found = (*_of_setup(measurement.frequencies_hz, setup), *_of_sweep(measurement, setup))
+    found = (*_of_setup(measurement.frequencies_hz, setup), *_of_sweep(measurement, setup, driven))
     return tuple(doubt for doubt in found if doubt.points.any())
 
 
@@ -31,13 +32,13 @@ def _of_setup(frequencies: FloatArray, setup: Setup) -> Iterator[Doubt]:
     ):
         same = list(group)
         points = np.any([band.holds(frequencies) for band in same], axis=0)
-        yield Doubt(same[0].kind, reason, _extents([band.extent for band in same]), np.asarray(points))
+        yield Doubt(same[0].kind, reason, _extents(same), np.asarray(points))
 
 
-def _of_sweep(measurement: Measurement, setup: Setup) -> Iterator[Doubt]:
+def _of_sweep(measurement: Measurement, setup: Setup, driven: bool) -> Iterator[Doubt]:
     def doubt(kind: str, reason: str, points: BoolArray) -> Doubt:
         bands = runs(measurement.frequencies_hz, points, kind, reason)
-        return Doubt(kind, reason, _extents([band.extent for band in bands]), points)
+        return Doubt(kind, reason, _extents(bands), points)
 
     levels, floor, origin = measurement.levels, measurement.noise_floor, ""
     if floor is None:
@@ -47,10 +48,12 @@ def _of_sweep(measurement: Measurement, setup: Setup) -> Iterator[Doubt]:
             ", as guessed from the trace",
         )
     reason = f"less than {setup.noise_margin_db:g} dB above the noise floor{origin}"
-    yield doubt("noise", reason, near_floor(levels, floor, setup.noise_margin_db))
+    yield doubt("noise", reason, near_floor(levels, floor, setup.noise_margin_db, smooth=driven))
     yield doubt("missing", "the file has no level here", np.isnan(levels))
     yield doubt("overload", "the analyzer was overloaded", np.full(len(levels), measurement.overload))
 
 
-def _extents(extents: list[str]) -> str:
-    return ", ".join(extents) if len(extents) <= _LISTED else f"{len(extents)} stretches"
+def _extents(bands: list[Band]) -> str:
+    if len(bands) <= _LISTED:
+        return ", ".join(band.extent for band in bands)
+    return f"parts of {replace(bands[0], high=bands[-1].high).extent}"

@@ -23,7 +23,7 @@ class Explanation:
     """Two changes, either of which would account for the whole shift. None where no plausible one does."""
 
     predicted_mhz: float
-    """The predicted resonance that is nearest to the measured one."""
+    """The predicted resonance that the measured one is taken to be."""
     measured_mhz: float
     modelled_height_mm: float
     height_mm: float | None
@@ -46,15 +46,15 @@ class Explanation:
         if self.inductance_nh is not None:
             changes.append(f"{self.inductance_nh:.2f} nH more in each return pin")
         found = f"That would fit {', or '.join(changes)}." if changes else "No plausible height fits that."
-        more = " So would a return that the model lacks, such as a metal spacer, or a smaller host."
-        if shift > 0:
-            return f"{opening} {found}{more if changes else more.replace('So would', 'Look for')}"
-        return f"{opening} {found}"
+        higher = (
+            " A return that the model lacks, such as a metal spacer, raises it too; so does a small host."
+        )
+        return f"{opening} {found}{higher if shift > 0 else ''}"
 
 
 def explain(drive: Drive, measured: float, progress: Progress = no_progress) -> Explanation | None:
     """For a measured resonance in Hz; None if a predicted one agrees with it, or there is none."""
-    predicted = _nearest(drive.resonances, measured)
+    predicted = drive.resonance_near(measured)
     if predicted is None or abs(measured / predicted - 1) <= AGREEMENT:
         return None
     height, inductance = drive.response.geometry.height, None
@@ -73,10 +73,6 @@ def explain(drive: Drive, measured: float, progress: Progress = no_progress) -> 
     )
 
 
-def _nearest(resonances: list[float], frequency: float) -> float | None:
-    return min(resonances, key=lambda resonance: abs(math.log(resonance / frequency)), default=None)
-
-
 def _fit(
     changed: Callable[[float], Drive],
     start: float,
@@ -93,10 +89,10 @@ def _fit(
     value = start
     for _ in range(_TRIALS):
         trial = min(max(trial, bounds[0]), bounds[1])
+        if trial == value:
+            return None
         try:
-            found = (
-                _nearest(changed(trial).resonances, math.sqrt(resonance * target)) if trial != value else None
-            )
+            found = changed(trial).resonance_near(math.sqrt(resonance * target))
         except StackemcError:
             return None
         if found is None or found == resonance:

@@ -91,7 +91,7 @@ def _notes(measurement: Measurement, setup: Setup, through_dbm: FloatArray) -> I
     if captured is not None and stated is not None and abs(captured - stated) > 0.05:
         yield f"The generator ran at {captured:g} dBm, which is used; the set-up says {stated:.3g} dBm."
     if measurement.quantity == "field":
-        yield "The trace is in dBµV/m, so the analyzer's own antenna factor is kept; the other corrections apply."
+        yield "The trace is in dBµV/m, so it keeps the analyzer's antenna factor; other corrections apply."
     if measurement.through_dbm is not None:
         errors = measurement.through_dbm - through_dbm
         error = float(np.median(errors[np.isfinite(errors)])) if np.isfinite(errors).any() else 0.0

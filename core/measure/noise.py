@@ -8,16 +8,28 @@ from numpy.lib.stride_tricks import sliding_window_view
 from stackemc.core.units import BoolArray, FloatArray
 
 _NEIGHBOURS = 2
+_POINTS_PER_STEP, _LONGEST_REACH = 300, 20
 _WINDOWS, _SHORTEST_WINDOW = 50, 9
 _ROUGH_DB = 0.8
 _FLAT_DB = 3.0
 _CLEARANCE_DB = 15.0
 
 
-def near_floor(levels: FloatArray, floor: FloatArray, margin_db: float) -> BoolArray:
-    """Where a level is less than `margin_db` above the floor's highest point nearby."""
-    padded = np.pad(np.nan_to_num(floor, nan=-np.inf), _NEIGHBOURS, mode="edge")
-    return np.asarray(levels < sliding_window_view(padded, 2 * _NEIGHBOURS + 1).max(axis=1) + margin_db)
+def near_floor(levels: FloatArray, floor: FloatArray, margin_db: float, *, smooth: bool) -> BoolArray:
+    """Where a level is less than `margin_db` above the floor's highest point nearby.
+
+    A curve that is `smooth` by nature is also judged by its running median, since noise alone lifts a
+    point here and there over the margin.
+    """
+    if smooth:
+        reach = min(len(levels) // _POINTS_PER_STEP, _LONGEST_REACH)
+        levels = np.fmin(levels, np.median(_around(levels, reach), axis=1))
+    ceiling = _around(np.nan_to_num(floor, nan=-np.inf), _NEIGHBOURS).max(axis=1)
+    return np.asarray(levels < ceiling + margin_db)
+
+
+def _around(values: FloatArray, reach: int) -> FloatArray:
+    return sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1)
 
 
 def estimate_floor(levels: FloatArray) -> float | None:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from stackemc.core.units import BoolArray, FloatArray
 
 _PROMINENCE_DB = 2.0
 _BELOW_TOP_DB = 10.0
 """A bump that lies further below the highest trusted point is not the peak."""
-_CROWN_DB = 1.5
+_CROWN_DB = 3.0
 _CROWN_POINTS = 5
 
 
@@ -69,13 +70,19 @@ def _summits(levels: FloatArray) -> list[int]:
 
 
 def _centre(frequencies: FloatArray, levels: FloatArray, trusted: BoolArray, top: int) -> float:
-    """1/|E|² is a parabola across a resonance; fitting it keeps noise from moving a broad peak."""
-    outside = np.flatnonzero(~(trusted & (levels > levels[top] - _CROWN_DB)))
+    """Across a series resonance 1/|E|² is a parabola in 1/f². Fitting it keeps noise from moving the peak."""
+    outside = np.flatnonzero(~(trusted & (frequencies > 0) & (levels > levels[top] - _CROWN_DB)))
     crown = slice(outside[outside < top].max(initial=-1) + 1, outside[outside > top].min(initial=len(levels)))
-    offsets = frequencies[crown] - frequencies[top]
+    offsets = (frequencies[top] / frequencies[crown]) ** 2 - 1
     if len(np.unique(offsets)) < _CROWN_POINTS:
         return float(frequencies[top])
-    width = np.ptp(offsets)
-    curvature, slope, _ = np.polyfit(offsets / width, 10 ** ((levels[top] - levels[crown]) / 10), 2)
-    vertex = -slope / (2 * curvature) * width if curvature > 0 else 0.0
-    return float(frequencies[top] + np.clip(vertex, offsets[0], offsets[-1]))
+    inverse = 10 ** ((levels[top] - levels[crown]) / 10)
+    fine = np.linspace(offsets.min(), offsets.max(), 2001)
+    return float(frequencies[top] / np.sqrt(1 + fine[np.argmin(_smooth(offsets, inverse)(fine))]))
+
+
+def _smooth(x: FloatArray, y: FloatArray) -> Polynomial:
+    """A parabola; or a higher degree, for a lopsided peak, where the noise lets that halve the error."""
+    degrees = [degree for degree in (2, 3, 4) if len(np.unique(x)) > 2 * degree]
+    fits = [Polynomial.fit(x, y, degree, w=1 / y) for degree in degrees]
+    return min(fits, key=lambda fit: np.sum((fit(x) / y - 1) ** 2) * 2 ** fit.degree())

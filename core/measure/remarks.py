@@ -11,46 +11,56 @@ from stackemc.core.measure.setup import SYSTEM_OHM
 from stackemc.core.measure.subject import Subject
 from stackemc.core.measure.trust import resonance_warnings
 from stackemc.core.signals.limits import bandwidth
-from stackemc.core.units import MHZ
+from stackemc.core.units import MHZ, PF
 
 _UNLIKELY_DB = 20.0
+_DEAF_SHARE = 0.05
+_SAME_LINE = 1e-3
+_FEW = 3
+"""Of more resonances than this, most are those of single pins with their loads."""
 
 
 def assumptions(subject: Subject, results: Sequence[Compared]) -> Iterator[str]:
     """For all the measurements; a sentence may repeat."""
     for compared in results:
-        site = f"{compared.setup.site_correction_db:+g} dB"
+        site = f"the site correction of {compared.setup.site_correction_db:+g} dB"
         if subject.response.free_space:
-            yield f"Both fields have the site correction of {site}, since the host is finite and in free space."
+            yield f"Both fields have {site}, since the host is finite and in free space."
         else:
-            yield (
-                f"The measured field has the site correction of {site}. The prediction has none, since its"
-                " infinite host already doubles the field."
-            )
-        if compared.mode == "tracking" and subject.audit:
-            ohm = compared.setup.termination_ohm
-            end = f"closed by {ohm:g} Ω" if ohm else "shorted"
-            yield (
-                f"{compared.pin} has the generator's {SYSTEM_OHM:g} Ω at one end, and is {end} to the ground"
-                " plane at the other (termination_ohm). The other pins keep their loads."
-            )
-        if compared.mode == "emissions" and subject.audit:
-            yield "The prediction is the envelope of the connector's known signals; traces and cables add to it."
-    yield (
-        f"Measured Vant is that of a monopole of {subject.capacitance * 1e12:.2f} pF which gives the measured"
-        " field. That holds around the first resonance."
-    )
+            yield f"Only the measured field has {site}; the model's infinite host already doubles the field."
+        yield from _of_drive(subject, compared) if compared.mode == "tracking" else _of_signals(subject)
     if subject.audit:
         yield from subject.audit.stack.assumptions
 
 
-def warnings(subject: Subject, compared: Compared, resonances: Sequence[float]) -> Iterator[str]:
-    """For one measurement; `resonances` are the predicted ones within its span, in Hz."""
-    yield from resonance_warnings(compared.setup, (frequency / MHZ for frequency in resonances))
+def _of_drive(subject: Subject, compared: Compared) -> Iterator[str]:
+    yield "Measured Vant is the measured field divided by the model's field for 1 V between the boards."
+    if subject.audit:
+        ohm = compared.setup.termination_ohm
+        end = f"closed by {ohm:g} Ω" if ohm else "shorted"
+        yield (
+            f"{compared.pin} has the generator's {SYSTEM_OHM:g} Ω at one end, and is {end} to the ground"
+            " plane at the other (termination_ohm). The other pins keep their loads."
+        )
+
+
+def _of_signals(subject: Subject) -> Iterator[str]:
+    yield f"Vant is that of a monopole of {subject.capacitance / PF:.2f} pF which gives the same field."
+    if subject.audit:
+        yield "The prediction is the envelope of the connector's known signals; traces and cables add to it."
+
+
+def warnings(subject: Subject, compared: Compared) -> Iterator[str]:
+    """For one measurement."""
+    peak = compared.predicted_peak
+    strongest = [peak.frequency / MHZ] if peak and peak.is_resonance else []
+    others = compared.resonances_mhz if len(compared.resonances_mhz) <= _FEW else ()
+    yield from resonance_warnings(compared.setup, others or strongest)
     yield from _of_coverage(subject, compared)
     measured, agreement = compared.measured_peak, compared.agreement
     if compared.mode == "emissions":
         yield from _of_emissions(subject, compared)
+        yield from _of_lines(compared)
     elif measured and not measured.is_resonance:
         yield "The measured curve shows no resonance among its trusted points; its highest point is given."
     if agreement and abs(agreement.median_db) > _UNLIKELY_DB:
@@ -67,7 +77,7 @@ def _of_coverage(subject: Subject, compared: Compared) -> Iterator[str]:
     if not compared.trusted.any():
         yield "No point of this sweep can be trusted, so it has no summary figures."
     elif compared.measurement.noise_floor is None:
-        yield "No noise floor was measured. Save a sweep with the source off and give it with --noise-floor."
+        yield "No noise floor was measured; give a sweep with the source off as --noise-floor."
     top = subject.response.top_frequency
     if (compared.measurement.frequencies_hz[compared.trusted] > top).any():
         yield f"The prediction ends at {top / MHZ:.0f} MHz."
@@ -92,3 +102,17 @@ def _of_emissions(subject: Subject, compared: Compared) -> Iterator[str]:
             f"The resolution bandwidth was {rbw / 1e3:g} kHz; prediction and limit are for 120 kHz, and 1 MHz"
             " above 1 GHz. Clock harmonics compare as they are, but data does not."
         )
+
+
+def _of_lines(compared: Compared) -> Iterator[str]:
+    deaf = compared.in_range & ~compared.trusted & (compared.measured_dbuv_m > compared.limit_dbuv_m)
+    if deaf.sum() > _DEAF_SHARE * compared.in_range.sum():
+        yield (
+            f"From {compared.frequencies_mhz[deaf][0]:.0f} MHz the noise itself reaches the limit, and can hide"
+            " an emission that is over it. Use a preamplifier, less attenuation or a shorter distance."
+        )
+    peak = compared.measured_peak
+    if peak and compared.harmonics.any():
+        frequency, lines = peak.frequency / MHZ, compared.frequencies_mhz[compared.harmonics]
+        if np.abs(lines - frequency).min() > _SAME_LINE * frequency:
+            yield f"The measured peak at {frequency:.1f} MHz is no harmonic of a known clock on the connector."

@@ -47,19 +47,20 @@ class Compared:
     setup: Setup
     limit: Limit
     mode: Mode
-    pin: str | None
     source_dbuv: FloatArray
     """The Thévenin voltage Vs at the pin."""
     received_dbuv: FloatArray
     """At the receiving antenna's connector."""
     measured_dbuv_m: FloatArray
     predicted_dbuv_m: FloatArray
-    measured_vant_dbuv: FloatArray
-    """The voltage between the boards."""
-    predicted_vant_dbuv: FloatArray
+    field_over_vant_db: FloatArray
+    """The field for each volt between the boards, which turns either field into Vant."""
     doubts: tuple[Doubt, ...]
     harmonics: BoolArray
     """The points that hold a predicted harmonic of a running board's clock."""
+    pin: str | None = None
+    resonances_mhz: tuple[float, ...] = ()
+    """The predicted ones within the sweep."""
     measured_peak: Peak | None = None
     predicted_peak: Peak | None = None
     explanation: Explanation | None = None
@@ -81,9 +82,25 @@ class Compared:
         return np.asarray(~np.any([np.isnan(self.measured_dbuv_m), *(d.points for d in self.doubts)], axis=0))
 
     @property
+    def in_range(self) -> BoolArray:
+        """The points that would be trusted if they stood clear of the noise."""
+        doubts = (doubt.points for doubt in self.doubts if doubt.kind != "noise")
+        return np.asarray(~np.any([np.isnan(self.measured_dbuv_m), *doubts], axis=0))
+
+    @property
     def difference_db(self) -> FloatArray:
         """Measured less predicted field."""
         return self.measured_dbuv_m - self.predicted_dbuv_m
+
+    @property
+    def measured_vant_dbuv(self) -> FloatArray:
+        """Vant, the voltage between the boards."""
+        return self.measured_dbuv_m - self.field_over_vant_db
+
+    @property
+    def predicted_vant_dbuv(self) -> FloatArray:
+        """Vant, the voltage between the boards."""
+        return self.predicted_dbuv_m - self.field_over_vant_db
 
     @property
     def measured_vant_db(self) -> FloatArray:

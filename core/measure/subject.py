@@ -23,6 +23,7 @@ from stackemc.core.units import MHZ, FloatArray, Progress, db, dbuv, no_progress
 LOWEST = 0.1 * MHZ
 _EXACT_UP_TO = 2000
 """A longer sweep is interpolated between this many frequencies and those across each peak."""
+_LIKELY_SHIFT = 1.3
 _LISTED = 8
 
 
@@ -132,6 +133,15 @@ class Drive:
     def resonances(self) -> list[float]:
         """The peaks of the field, in Hz."""
         return find_peaks(self.sweep.frequencies, self.sweep.transfer(self.sweep.frequencies))
+
+    def resonance_near(self, frequency: float) -> float | None:
+        """The strongest resonance that could have shifted to `frequency`; else the nearest."""
+        resonances = np.array(self.resonances)
+        if not len(resonances):
+            return None
+        distances = np.abs(np.log(resonances / frequency))
+        near = resonances[distances <= max(np.log(_LIKELY_SHIFT), distances.min())]
+        return float(near[np.argmax(self.transfer(near)[0])])
 
     def transfer(self, frequencies: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The field in dBµV/m at 3 m and Vant/Vs in dB; NaN outside the band that was solved."""

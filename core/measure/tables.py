@@ -144,4 +144,4 @@ def _from_file(key: str, table: TableFile, path: Path) -> tuple[Correction, list
     elif np.median(values) * sign < 0:
         values = -values
         notes.append(f"Its values are taken with the opposite sign, since {key} is of a passive part.")
-    return Correction(values, trace.frequencies_hz[known], path.name, trace.simulated), notes
+    return Correction(values, trace.frequencies_hz[known], path.name), notes

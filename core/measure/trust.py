@@ -22,17 +22,19 @@ class Band:
     low: float
     high: float
     kind: str
-    """One of antenna, table, near-field, box, noise, overload."""
+    """One of antenna, table, near-field, box, noise, missing, overload."""
     reason: str
 
     def holds(self, frequencies: FloatArray | float) -> BoolArray:
-        """Whether each frequency lies inside; the edges do not."""
-        return np.asarray((frequencies > self.low) & (frequencies < self.high))
+        """Whether each frequency lies inside; the edges do not, unless one is 0 Hz."""
+        return np.asarray(((frequencies > self.low) | (self.low <= 0)) & (frequencies < self.high))
 
     @property
     def extent(self) -> str:
         """As in "248 to 625 MHz"."""
         low, high = (f"{edge / MHZ:.{0 if edge > 100 * MHZ else 1}f}" for edge in (self.low, self.high))
+        if self.low <= 0 and math.isinf(self.high):
+            return "all frequencies"
         if self.low <= 0:
             return f"below {high} MHz"
         return f"above {low} MHz" if math.isinf(self.high) else f"{low} to {high} MHz"

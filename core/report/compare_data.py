@@ -55,6 +55,7 @@ def _measurement(comparison: Comparison, compared: Compared) -> dict[str, Any]:
         "source_v": compared.source_v,
         **_peak("measured", compared.measured_peak),
         **_peak("predicted", compared.predicted_peak),
+        "resonances_mhz": [round(resonance, 2) for resonance in compared.resonances_mhz],
         "peak_change_db": comparison.peak_change_db(compared),
         "margin_db": excess and round(-excess.level, 4),
         "worst_mhz": excess and excess.frequency / MHZ,

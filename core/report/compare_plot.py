@@ -17,14 +17,15 @@ from stackemc.core.units import MHZ, BoolArray, FloatArray
 
 _COLOURS = ("#1558b0", "#d2691e", "#1b8a5a", "#8e44ad", "#0e8f9e", "#8a6d1b")
 _SHADES = {
-    "antenna": ("#e4e4e4", "outside the antenna's range"),
-    "table": ("#e4e4e4", "outside the antenna's range"),
-    "near-field": ("#e4e4e4", "outside the antenna's range"),
-    "box": ("#fbe9cf", "box modes"),
-    "noise": ("#e6e0f5", "near the noise floor"),
+    "antenna": ("#efefef", "outside the antenna's or a table's range"),
+    "table": ("#efefef", "outside the antenna's or a table's range"),
+    "near-field": ("#efefef", "outside the antenna's or a table's range"),
+    "box": ("#fdf0dc", "box modes"),
+    "noise": ("#ddd5f2", "near the noise floor"),
     "overload": ("#fadbd8", "overload"),
 }
 _RANGE_DB = 70
+_WIDEST = 300
 _STRIP = 0.03
 """With several measurements, each one's own doubts are a strip of this share of the height."""
 
@@ -44,7 +45,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
         _difference(difference, compared, colour)
         if compared.measured_peak:
             field.plot(
-                compared.measured_peak.frequency / MHZ, compared.measured_peak.level, "v", color=colour
+                compared.measured_peak.frequency / MHZ, compared.measured_peak.level + 2.5, "v", color=colour
             )
         if not any(_same_prediction(compared, other) for other in results[:k]):
             ink, name = (colour, f"predicted for {compared.name}") if k else ("black", "predicted")
@@ -102,12 +103,7 @@ def _limit(axes: Axes, comparison: Comparison) -> None:
 def _frame(panels: Sequence[Axes], comparison: Comparison, relative: bool) -> None:
     field, voltage, difference = panels
     results = comparison.measurements
-    frequencies = np.concatenate([compared.frequencies_mhz for compared in results])
-    corrected = np.concatenate([compared.measured_dbuv_m for compared in results])
-    shown = frequencies[
-        (frequencies >= frequencies.max() / 300) & (np.isfinite(corrected) | np.isnan(corrected).all())
-    ]
-    low, high = (shown.min(), shown.max()) if len(shown) > 1 else (frequencies.max() / 300, frequencies.max())
+    low, high = _span(results)
     for axes in panels:
         frequency_axis(axes)
         if high < 4 * low:
@@ -122,15 +118,24 @@ def _frame(panels: Sequence[Axes], comparison: Comparison, relative: bool) -> No
     field.set_ylabel("Field at 3 m (dBµV/m)")
     voltage.set_ylabel("Between the boards:\n" + ("Vant / Vs (dB)" if relative else "Vant (dBµV)"))
     difference.set_ylabel("Measured −\npredicted (dB)")
-    title = f"{Path(comparison.path).name}: bench and {comparison.model} model. An estimate, not a compliance result."
+    title = f"{Path(comparison.path).name}, {comparison.model} model. An estimate, not a compliance result."
     field.set_title(literal(title), loc="left", fontsize=10)
     if comparison.simulated:
         field.text(0.01, 0.97, SIMULATED, transform=field.transAxes, va="top", color="#c0392b", weight="bold")
 
 
+def _span(results: Sequence[Compared]) -> tuple[float, float]:
+    """In MHz: as far as the corrections reach, but not down to a sweep's start near 0 Hz."""
+    frequencies = np.concatenate([compared.frequencies_mhz for compared in results])
+    known = np.isfinite(np.concatenate([compared.measured_dbuv_m for compared in results]))
+    shown = frequencies[known] if known.sum() > 1 else frequencies
+    return max(shown.min(), shown.max() / _WIDEST), shown.max()
+
+
 def _fit_height(axes: Axes, low: float, high: float) -> None:
-    """To the curves that are in view, but so that a deep null does not flatten them."""
-    points = np.concatenate([np.asarray(line.get_xydata()) for line in axes.lines])
+    """To the curves that are in view, so that neither a deep null nor amplified noise flattens them."""
+    lines = [line for line in axes.lines if line.get_alpha() is None]
+    points = np.concatenate([np.asarray(line.get_xydata()) for line in lines])
     levels = points[(points[:, 0] >= low) & (points[:, 0] <= high) & np.isfinite(points[:, 1]), 1]
     if len(levels):
         axes.set_ylim(max(levels.min(), levels.max() - _RANGE_DB) - 4, levels.max() + 7)
@@ -140,7 +145,7 @@ def _shade(panels: Sequence[Axes], results: Sequence[Compared]) -> list[Patch]:
     """A doubt that all the measurements share fills the height; the noise floor is each one's own."""
     legend = {}
     for k, compared in enumerate(results):
-        for doubt in sorted(compared.doubts, key=lambda doubt: doubt.kind != "noise"):
+        for doubt in sorted(compared.doubts, key=lambda doubt: (doubt.kind == "noise") == (len(results) > 1)):
             if doubt.kind not in _SHADES:
                 continue
             colour, label = _SHADES[doubt.kind]

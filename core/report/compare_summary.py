@@ -38,10 +38,11 @@ def summary_rows(comparison: Comparison, compared: Compared) -> Iterator[tuple[s
         )
     if compared.excess:
         level, drive = compared.excess.level, " at this drive" * (compared.mode == "tracking")
+        only = ", where the bench is trusted" * (level <= 0 and not compared.trusted.all())
         yield (
             "Against the limit",
             f"an estimated {abs(level):.1f} dB {'over' if level > 0 else 'under'} {compared.limit.title}"
-            f" at {compared.excess.frequency / MHZ:.0f} MHz{drive}",
+            f" at {compared.excess.frequency / MHZ:.0f} MHz{drive}{only}",
         )
     yield "Trusted", f"{compared.trusted.sum()} of {len(compared.trusted)} points"
 

@@ -8,8 +8,13 @@ from collections.abc import Iterable
 from stackemc.core.traces.words import bare_unit
 
 _NUMBER = re.compile(
-    r"([+-]?(?:\d{1,3}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?|\d+[.,]?\d*|[.,]\d+)"
-    r"(?:[eE][+-]?\d+)?) *([^\d\s.,].{0,8})?"
+    r"""
+    ( [+-]? (?: \d{1,3} (?P<group>[.,'\ ]) \d{3} (?:(?P=group)\d{3})* (?:(?!(?P=group))[.,]\d+)?  # 1,000.5
+              | \d+ (?:[.,]\d*)? | [.,]\d+ )
+      (?:[eE][+-]?\d+)? )
+    \ * ([^\d\s.,].{0,8})?  # a unit
+    """,
+    re.VERBOSE,
 )
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _ACCOUNTING = re.compile(r"\((\d+(?:[.,]\d+)?)\)|(\d+(?:[.,]\d+)?)-")

@@ -1,0 +1,115 @@
+"""Sets one measurement beside what the model predicts for the same conditions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from stackemc.core.errors import StackemcError
+from stackemc.core.measure import peak
+from stackemc.core.measure.doubts import find_doubts
+from stackemc.core.measure.emissions import predicted_emissions
+from stackemc.core.measure.explain import explain
+from stackemc.core.measure.field import corrected, field_per_volt
+from stackemc.core.measure.measurement import Measurement, Mode
+from stackemc.core.measure.remarks import warnings
+from stackemc.core.measure.result import Compared
+from stackemc.core.measure.setup import SYSTEM_OHM, Setup
+from stackemc.core.measure.subject import Drive, Port, Subject
+from stackemc.core.signals.limits import Limit
+from stackemc.core.units import MHZ, Progress, db
+
+_ONE_VOLT_DBUV = 120
+
+
+@dataclass
+class Pairing:
+    """For all the measurements of one subject, so that each driven pin is solved once."""
+
+    subject: Subject
+    limit: Limit
+    pin: str | None
+    mode: Mode | None
+    explain_peaks: bool
+    progress: Progress
+    _drives: dict[tuple[Port, float], Drive] = field(default_factory=dict)
+
+    def pair(self, name: str, measurement: Measurement, setup: Setup) -> Compared:
+        """The corrected measurement with its prediction, peaks and warnings."""
+        mode = self._mode(measurement, setup)
+        measured = corrected(measurement, setup, driven=mode == "tracking")
+        unknown = np.full(len(measurement.levels), np.nan)
+        compared = Compared(
+            name=name,
+            measurement=measurement,
+            setup=setup,
+            limit=self.limit,
+            mode=mode,
+            source_dbuv=measured.source_dbuv,
+            received_dbuv=measured.received_dbuv,
+            measured_dbuv_m=measured.field_dbuv_m,
+            predicted_dbuv_m=unknown,
+            field_over_vant_db=unknown,
+            doubts=find_doubts(measurement, setup, driven=mode == "tracking"),
+            harmonics=np.zeros(len(unknown), dtype=bool),
+        )
+        # An infinite host already doubles the field, as a test site's floor does.
+        site_db = setup.site_correction_db * self.subject.response.free_space
+        compared = self._driven(compared, site_db) if mode == "tracking" else self._running(compared, site_db)
+        return replace(
+            compared, warnings=(*measurement.notes, *measured.notes, *warnings(self.subject, compared))
+        )
+
+    def _mode(self, measurement: Measurement, setup: Setup) -> Mode:
+        if measurement.mode == "tracking" and self.mode == "emissions":
+            raise StackemcError("it was swept with a generator", "Leave out --mode.", path=measurement.path)
+        running = self.subject.audit is not None and self.pin is None and setup.level_dbm is None
+        return self.mode or measurement.mode or ("emissions" if running else "tracking")
+
+    def _driven(self, compared: Compared, site_db: float) -> Compared:
+        frequencies, trusted = compared.measurement.frequencies_hz, compared.trusted
+        captured = compared.measurement.pin if len(self.subject.ports) > 1 else None
+        port, ohm = self.subject.port(self.pin or captured), SYSTEM_OHM + compared.setup.termination_ohm
+        drive = self._drives.setdefault((port, ohm), Drive.of(self.subject, port, ohm))
+        self.progress("Sweeping the driven pin", 0.0)
+        transfer, voltage = drive.transfer(frequencies)
+        gain = compared.source_dbuv - _ONE_VOLT_DBUV + site_db
+        resonances = np.array([f for f in drive.resonances if frequencies[0] <= f <= frequencies[-1]])
+        levels = drive.transfer(resonances)[0] + np.interp(resonances, frequencies, gain)
+        predicted = peak.strongest(resonances, levels, np.interp(resonances, frequencies, trusted) > 0)
+        measured = peak.resonance(frequencies, compared.measured_dbuv_m, trusted)
+        shifted = measured.frequency if self.explain_peaks and measured and measured.is_resonance else None
+        return replace(
+            compared,
+            pin=port.label,
+            predicted_dbuv_m=transfer + gain,
+            field_over_vant_db=transfer + site_db - _ONE_VOLT_DBUV - voltage,
+            resonances_mhz=tuple((resonances / MHZ).tolist()),
+            measured_peak=measured,
+            predicted_peak=predicted or peak.highest(frequencies, transfer + gain, trusted),
+            explanation=None if shifted is None else explain(drive, shifted, self.progress),
+        )
+
+    def _running(self, compared: Compared, site_db: float) -> Compared:
+        frequencies, audit = compared.measurement.frequencies_hz, self.subject.audit
+        monopole = field_per_volt(
+            frequencies, self.subject.capacitance, self.subject.response.geometry.height
+        )
+        compared = replace(
+            compared,
+            field_over_vant_db=np.where(frequencies > 0, db(monopole), np.nan),
+            measured_peak=peak.highest(frequencies, compared.measured_dbuv_m, compared.trusted),
+        )
+        if audit is None:
+            return compared
+        predicted, lines = predicted_emissions(audit, frequencies, compared.measured_dbuv_m)
+        return replace(
+            compared,
+            predicted_dbuv_m=predicted + site_db,
+            harmonics=lines,
+            resonances_mhz=tuple(
+                f for f in audit.resonances_mhz if frequencies[0] <= f * MHZ <= frequencies[-1]
+            ),
+            predicted_peak=peak.highest(frequencies, predicted + site_db, compared.in_range),
+        )
