@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,13 +54,35 @@ class Wire:
 
 
 @dataclass(frozen=True)
+class Lead:
+    """A straight cable from a point on the edge of the plate, or of the host. Its port is at that point."""
+
+    x: float
+    y: float
+    direction: tuple[float, float, float]
+    """A unit vector; z points from the host to the plate."""
+    length: float
+    radius: float
+    on_host: bool = False
+
+
+@dataclass(frozen=True)
 class Geometry:
-    """Hashable, so that it can key a cache. With no `host`, the host is an infinite plane."""
+    """Hashable, so that it can key a cache. The ports are those of the wires, then those of the leads.
+
+    With no `host`, wires stand on an infinite plane, and a plate that has leads alone is in free space.
+    Only the field solver takes leads, and not over an infinite plane.
+    """
 
     plate: Plate
     height: float
     wires: tuple[Wire, ...]
     host: Plate | None = None
+    leads: tuple[Lead, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.leads and self.wires and self.host is None:
+            raise ValueError("a stack with leads needs a finite host")
 
     @cached_property
     def positions(self) -> FloatArray:
@@ -81,6 +102,6 @@ class Geometry:
 
     def first_overlap(self) -> tuple[int, int] | None:
         """Two wires that cut into each other, if there are any."""
-        clash = np.triu(self.spacings < (self.radii[:, None] + self.radii) * (1 - math.sqrt(1e-15)), k=1)
+        clash = np.triu(self.spacings < (self.radii[:, None] + self.radii) * (1 - 1e-9), k=1)
         pairs = np.argwhere(clash)
         return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None

@@ -6,6 +6,7 @@ outputs of one linear system do. Samples are added where the fit is least sure, 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -70,9 +71,8 @@ def _fit(
 
 def interpolate(sample: Sampler, low: float, high: float) -> Rational | None:
     """A fit that holds from `low` to `high` in Hz, or None if `MOST_SAMPLES` do not give one."""
-    points = (
-        [low, 3 * low, *np.linspace(3 * low, high, 7)[1:]] if high > 4 * low else [*np.linspace(low, high, 8)]
-    )
+    knee = min(4 * low, math.sqrt(low * high))
+    points = [*np.geomspace(low, knee, 3, endpoint=False), *np.linspace(knee, high, 6)]
     samples = [sample(point) for point in points]
     grid = np.union1d(np.geomspace(low, high, 60), np.linspace(low, high, 240))
     chosen, streak = [0, len(points) - 1], 0

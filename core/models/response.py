@@ -16,7 +16,8 @@ class Response(ABC):
     It is a small linear system A(f)·x = v. Unknown `k` below the number of wires is the current in A
     through wire k's port, a gap at its foot, counted upwards; `v[k]` is the voltage in that gap. Further
     unknowns carry no port current. A load adds to its port's diagonal entry, and a wire is taken out of
-    the structure by dropping the unknowns that it owns.
+    the structure by dropping the unknowns that it owns. Leads count as further wires, with their current
+    outwards.
     """
 
     model: str
@@ -45,7 +46,7 @@ class Response(ABC):
 
     def ports(self, frequency: float) -> tuple[ComplexArray, ComplexArray]:
         """The port matrix in Ω, [wires, wires], and each port's field per A, [directions, 2, wires]."""
-        count = len(self.geometry.wires)
+        count = len(self.geometry.wires) + len(self.geometry.leads)
         matrix = self.system(frequency)
         inner = -np.linalg.solve(matrix[count:, count:], matrix[count:, :count])
         currents = np.vstack([np.eye(count), inner])

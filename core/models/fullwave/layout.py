@@ -10,13 +10,15 @@ import shapely
 from shapely.geometry import Polygon
 
 from stackemc.core.errors import TooLargeError
+from stackemc.core.models.fullwave.leads import Run
 from stackemc.core.models.fullwave.mesh import Mesh, Sizing, triangulate
 from stackemc.core.models.fullwave.sheets import Sheet
-from stackemc.core.models.geometry import Geometry, Plate
+from stackemc.core.models.geometry import Geometry, Lead, Plate
 from stackemc.core.units import C0, MHZ, MM, FloatArray
 
 MOST_TRIANGLES = 2400
 MOST_WIRES = 1000
+MOST_LEAD_WAVELENGTHS = 30
 _EASY_TRIANGLES = 1000
 _EASY_WIRE_UNKNOWNS = 600
 _PER_WAVELENGTH = (11.0, 9.0, 7.0)
@@ -60,31 +62,34 @@ class Layout:
     frame: Frame
     sheets: list[Sheet]
     segments: int
+    """Of each pin."""
+    runs: list[Run]
     warnings: tuple[str, ...]
 
 
-def lay_out(
-    geometry: Geometry, top_frequency: float, refinement: float = 1.0, joints: FloatArray | None = None
-) -> Layout:
-    """`refinement` divides every cell size. The mesh is finer round the wires and any further `joints`."""
+def lay_out(geometry: Geometry, top_frequency: float, refinement: float = 1.0) -> Layout:
+    """`refinement` divides every cell size."""
     count = len(geometry.wires)
     if count > MOST_WIRES:
         raise TooLargeError(
             f"{count} pins and posts are more than the field solver's limit of {MOST_WIRES}",
             "Name fewer connectors, or use --model plates.",
         )
-    marks = geometry.positions if joints is None else np.vstack([geometry.positions, joints])
+    marks = np.vstack([geometry.positions, *((lead.x, lead.y) for lead in geometry.leads)])
     frame = Frame.of(geometry.plate, marks[0])
     plates = [
         shapely.transform(plate.polygon, frame.local) for plate in (geometry.plate, geometry.host) if plate
     ]
     wavelength = C0 / top_frequency
+    runs = [_run(geometry, lead, frame, wavelength, refinement) for lead in geometry.leads]
     area = sum(plate.area for plate in plates)
     meshes: list[Mesh] = []
     for density in _PER_WAVELENGTH:
         least = area / (math.sqrt(3) / 4 * (wavelength / density) ** 2)
         if least < (MOST_TRIANGLES if density == _PER_WAVELENGTH[-1] else _EASY_TRIANGLES):
-            meshes = _meshes(plates, frame.local(marks), geometry.height, wavelength / density, refinement)
+            meshes = _meshes(
+                plates, frame.local(marks), geometry.height or math.inf, wavelength / density, refinement
+            )
             least = sum(len(mesh.triangles) for mesh in meshes) / refinement**2
             if least <= _EASY_TRIANGLES:
                 break
@@ -101,7 +106,7 @@ def lay_out(
             f"The stack is large, so it is solved coarsely: expect more error above {0.6 * top_frequency / MHZ:.0f} MHz.",
         )
     return Layout(
-        frame, [Sheet(mesh, z) for mesh, z in zip(meshes, (geometry.height, 0.0))], segments, warnings
+        frame, [Sheet(mesh, z) for mesh, z in zip(meshes, (geometry.height, 0.0))], segments, runs, warnings
     )
 
 
@@ -131,3 +136,21 @@ def _segments(geometry: Geometry, wavenumber: float, refinement: float) -> tuple
             CHEAPER,
         )
     return segments, phase / segments > 0.9
+
+
+def _run(geometry: Geometry, lead: Lead, frame: Frame, wavelength: float, refinement: float) -> Run:
+    total = sum(other.length for other in geometry.leads) / wavelength
+    if total > MOST_LEAD_WAVELENGTHS:
+        raise TooLargeError(
+            f"the cables are {total:.0f} wavelengths long in all at {C0 / wavelength / MHZ:.0f} MHz,"
+            f" more than the field solver's limit of {MOST_LEAD_WAVELENGTHS}",
+            "Lower the top frequency, or shorten the cables.",
+        )
+    waves = lead.length / wavelength
+    segments = max(
+        min(math.ceil(refinement * max(12, 20 * waves)), int(lead.length / lead.radius / 2)),
+        math.ceil(8 * waves),
+    )
+    start = np.append(frame.local(np.array([lead.x, lead.y])), 0.0 if lead.on_host else geometry.height)
+    direction = np.append(frame.axes @ lead.direction[:2], lead.direction[2])
+    return Run(int(lead.on_host), start, direction * lead.length / segments, segments, lead.radius)

@@ -8,14 +8,15 @@ size of the triangles, so the mesh need not resolve the pins, however dense they
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from stackemc.core.models.fullwave import integrals
-from stackemc.core.models.fullwave.sheets import Sheet, sheet_statics
+from stackemc.core.models.fullwave.sheets import Sheet
 from stackemc.core.models.fullwave.sparse import Sparse
-from stackemc.core.models.fullwave.structure import Maps, Structure, plate_maps
+from stackemc.core.models.fullwave.structure import Maps, Structure, bare_plates
 from stackemc.core.units import FloatArray
 
 _THICK = 0.5e-3
@@ -35,10 +36,6 @@ def attachment(sheet: Sheet, points: FloatArray, radii: FloatArray) -> tuple[Spa
         Sparse(owners, cells, x, shape),
         Sparse(owners, cells, y, shape),
     )
-
-
-def _scaled(matrix: Sparse, factor: float) -> Sparse:
-    return Sparse(matrix.rows, matrix.columns, factor * matrix.values, matrix.shape)
 
 
 class Pins:
@@ -67,25 +64,20 @@ class Pins:
 
     def structure(self) -> Structure:
         """With every static integral done."""
-        plate_inductance, plate_potential = sheet_statics(self.sheets, self.mirrored)
+        plates = bare_plates(self.sheets, self.mirrored)
         inductance, potential = self._between_pins()
         to_plates = np.hstack([self._charge_to(sheet) for sheet in self.sheets])
         spreading = self._spreading(inductance)
         heights = np.repeat((np.arange(self.segments) + 0.5) * self.length, self.count)
-        centres = [np.column_stack([sheet.centres, np.full(len(sheet), sheet.z)]) for sheet in self.sheets]
-        spreads = [(sheet.offsets**2).sum(axis=2).mean(axis=1) for sheet in self.sheets]
-        return Structure(
-            sheets=self.sheets,
-            mirrored=self.mirrored,
-            centres=np.vstack(
-                [*centres, np.column_stack([np.tile(self.points, (self.segments, 1)), heights])]
-            ),
-            spreads=np.concatenate([*spreads, np.tile(self.length**2 / 12 + self.radii**2, self.segments)]),
+        centres = np.column_stack([np.tile(self.points, (self.segments, 1)), heights])
+        return replace(
+            plates,
+            centres=np.vstack([plates.centres, centres]),
+            spreads=np.append(plates.spreads, np.tile(self.length**2 / 12 + self.radii**2, self.segments)),
             wire_maps=self._maps(),
-            potential=np.block([[plate_potential, to_plates.T], [to_plates, potential]]),
+            potential=np.block([[plates.potential, to_plates.T], [to_plates, potential]]),
             wire_inductance=inductance,
-            mutual_inductance=plate_maps(self.sheets, self.triangles)[0] @ spreading.T,
-            plate_inductance=plate_inductance,
+            mutual_inductance=plates.plate_maps[0] @ spreading.T,
         )
 
     def _maps(self) -> Maps:
@@ -95,13 +87,13 @@ class Pins:
 
         def on_segments(lower: float, upper: float) -> list[tuple[int, int, Sparse]]:
             return [
-                (0, self.triangles, _scaled(unit, lower)),
-                (self.count, self.triangles, _scaled(unit, upper)),
+                (0, self.triangles, unit.scaled(lower)),
+                (self.count, self.triangles, unit.scaled(upper)),
             ]
 
         def on_sheets(part: int, factor: int) -> list[tuple[int, int, Sparse]]:
             joints = zip(self.ends, self.attached)
-            return [(row, cell, _scaled(maps[part], factor * sign)) for (row, cell, sign), maps in joints]
+            return [(row, cell, maps[part].scaled(factor * sign)) for (row, cell, sign), maps in joints]
 
         return (
             Sparse.placed(on_segments(-1, 1) + on_sheets(0, -1), shape),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -64,10 +63,9 @@ class Sheet:
         ]
         return (self._mean @ np.vstack(parts).T).T
 
-    def potential(self, points: FloatArray, z: float, mirrored: bool) -> FloatArray:
-        """[points, triangles]: the mean of 1/R over each triangle, from points at height `z`."""
-        view = partial(potentials, *self.sides.seen_from(points), self.sides.lengths)
-        return (self._mean @ np.sum([sign * view(dz)[0] for dz, sign in self.paths(z, mirrored)], axis=0).T).T
+    def potential(self, points: FloatArray, height: float) -> FloatArray:
+        """[points, triangles]: the mean of 1/R over each triangle, from points `height` off the sheet."""
+        return (self._mean @ potentials(*self.sides.seen_from(points), self.sides.lengths, height)[0].T).T
 
     def couple(self, other: Sheet, mirrored: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Means of 1/R, [other's triangles, own]: plain, times (r − c)/2 on `other`, and times both such."""

@@ -7,13 +7,14 @@ import math
 import numpy as np
 
 from stackemc.core.models.fullwave.farfield import direction_grid, far_field
-from stackemc.core.models.fullwave.layout import lay_out
+from stackemc.core.models.fullwave.layout import Layout, lay_out
+from stackemc.core.models.fullwave.leads import with_leads
 from stackemc.core.models.fullwave.pins import Pins
 from stackemc.core.models.fullwave.reduction import OHMS, reduce
-from stackemc.core.models.fullwave.structure import Structure
+from stackemc.core.models.fullwave.structure import Structure, bare_plates
 from stackemc.core.models.geometry import Geometry
 from stackemc.core.models.response import Response
-from stackemc.core.units import C0, ComplexArray, FloatArray, Progress, no_progress
+from stackemc.core.units import C0, ComplexArray, FloatArray, IntArray, Progress, no_progress
 
 
 def wavenumber_of(frequency: float) -> float:
@@ -36,16 +37,19 @@ class Fullwave(Response):
         progress("Solving the field", 0.0)
         self.geometry, self.top_frequency = geometry, top_frequency
         self.layout = layout = lay_out(geometry, top_frequency, refinement)
-        self.free_space, self.warnings = geometry.host is not None, layout.warnings
-        points = layout.frame.local(geometry.positions)
-        structure = Pins(layout.sheets, points, geometry.radii, layout.segments).structure()
+        structure, wires = _structure(geometry, layout)
+        self.free_space, self.warnings = not structure.mirrored, layout.warnings
         self.reduced = reduce(structure, wavenumber_of(top_frequency), progress)
-        wires = np.tile(np.arange(len(points)), layout.segments + 1)
         self.owners = np.append(wires, np.full(len(self.reduced.inductance) - len(wires), -1))
         self._voltmeter = _voltmeter(structure)
-        # The lobes of a source of this size are about 1/kr wide.
-        step = np.clip(
-            0.45 / (self.reduced.top * structure.diameter / 2), math.radians(7.5), math.radians(10)
+        # Lobes narrow as 1/kd. A stack's are broad beyond that estimate; a long cable's are not.
+        finest = math.radians(3.75 if geometry.leads else 7.5)
+        step = float(
+            np.clip(
+                (1.5 if geometry.leads else 0.9) / (self.reduced.top * structure.diameter),
+                finest,
+                math.radians(10),
+            )
         )
         self.directions = direction_grid(step, structure.mirrored) + np.array([0, layout.frame.turn])
 
@@ -70,6 +74,21 @@ class Fullwave(Response):
         moments = np.stack([self.reduced.on_cells(part, currents)[: len(sheet)] for part in (1, 2)], axis=1)
         corners = sheet.mesh.points[sheet.mesh.triangles] @ frame.axes + frame.origin
         return corners, frame.axes.T @ moments / sheet.areas[:, None, None]
+
+
+def _structure(geometry: Geometry, layout: Layout) -> tuple[Structure, IntArray]:
+    """With the ports' unknowns first, and the wire or lead that owns each unknown."""
+    count = len(geometry.wires)
+    if count:
+        points = layout.frame.local(geometry.positions)
+        structure = Pins(layout.sheets, points, geometry.radii, layout.segments).structure()
+    else:
+        structure = bare_plates(layout.sheets, mirrored=False)
+    leads = (np.full(run.segments, count + index) for index, run in enumerate(layout.runs))
+    owners = np.concatenate([np.tile(np.arange(count), layout.segments + 1), *leads])
+    ports = np.unique(owners, return_index=True)[1]
+    order = np.append(ports, np.setdiff1d(np.arange(len(owners)), ports))
+    return with_leads(structure, layout.runs).reordered(order), owners[order]
 
 
 def _voltmeter(structure: Structure) -> FloatArray:

@@ -35,6 +35,10 @@ class Sparse:
             shape,
         )
 
+    def scaled(self, factor: float) -> Sparse:
+        """Every entry times `factor`."""
+        return Sparse(self.rows, self.columns, factor * self.values, self.shape)
+
     @cached_property
     def T(self) -> Sparse:
         """The transpose."""

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stackemc.core.models.fullwave.sheets import Sheet
+from stackemc.core.models.fullwave.sheets import Sheet, sheet_statics
 from stackemc.core.models.fullwave.sparse import Sparse
-from stackemc.core.units import ComplexArray, FloatArray
+from stackemc.core.units import ComplexArray, FloatArray, IntArray
 
 Maps = tuple[Sparse, Sparse, Sparse, Sparse]
 """[unknowns, cells]: the current that leaves each cell, and the cell's current moment along x, y and z."""
@@ -42,8 +42,27 @@ class Structure:
 
     @cached_property
     def plate_maps(self) -> Maps:
-        """Of the plates' unknowns."""
-        return plate_maps(self.sheets, len(self.centres))
+        """The sheets' own maps, side by side."""
+        sheets = self.sheets
+        rows = np.cumsum([0, *(sheet.divergence.shape[0] for sheet in sheets)]).tolist()
+        columns = np.cumsum([0, *map(len, sheets)]).tolist()
+
+        def joined(blocks: Sequence[Sparse]) -> Sparse:
+            return Sparse.placed(list(zip(rows, columns, blocks)), (rows[-1], len(self.centres)))
+
+        x, y = (joined([sheet.moments[axis] for sheet in sheets]) for axis in (0, 1))
+        return joined([sheet.divergence for sheet in sheets]), x, y, joined([])
+
+    def reordered(self, order: IntArray) -> Structure:
+        """With the wires' unknowns in this order."""
+        place = np.argsort(order)
+        a, b, c, d = (replace(part, rows=place[part.rows]) for part in self.wire_maps)
+        return replace(
+            self,
+            wire_maps=(a, b, c, d),
+            wire_inductance=self.wire_inductance[np.ix_(order, order)],
+            mutual_inductance=self.mutual_inductance[:, order],
+        )
 
     @cached_property
     def diameter(self) -> float:
@@ -110,13 +129,20 @@ def _remainder(square: FloatArray, blur: FloatArray, wavenumber: float) -> Compl
     return value
 
 
-def plate_maps(sheets: Sequence[Sheet], cells: int) -> Maps:
-    """The sheets' own maps, side by side, among `cells` cells."""
-    rows = np.cumsum([0, *(sheet.divergence.shape[0] for sheet in sheets)]).tolist()
-    columns = np.cumsum([0, *map(len, sheets)]).tolist()
-
-    def joined(blocks: Sequence[Sparse]) -> Sparse:
-        return Sparse.placed(list(zip(rows, columns, blocks)), (rows[-1], cells))
-
-    x, y = (joined([sheet.moments[axis] for sheet in sheets]) for axis in (0, 1))
-    return joined([sheet.divergence for sheet in sheets]), x, y, joined([])
+def bare_plates(sheets: Sequence[Sheet], mirrored: bool) -> Structure:
+    """The sheets with no wire on them."""
+    inductance, potential = sheet_statics(sheets, mirrored)
+    nothing = Sparse.placed([], (0, len(potential)))
+    return Structure(
+        sheets=sheets,
+        mirrored=mirrored,
+        centres=np.vstack(
+            [np.column_stack([sheet.centres, np.full(len(sheet), sheet.z)]) for sheet in sheets]
+        ),
+        spreads=np.concatenate([(sheet.offsets**2).sum(axis=2).mean(axis=1) for sheet in sheets]),
+        wire_maps=(nothing, nothing, nothing, nothing),
+        potential=potential,
+        wire_inductance=np.zeros((0, 0)),
+        mutual_inductance=np.zeros((len(inductance), 0)),
+        plate_inductance=inductance,
+    )
