@@ -41,6 +41,8 @@ class Outputs:
             raise StackemcError("an output's file name is empty", "Name a file, or - for standard output.")
         if self.paths.count("-") > 1:
             raise StackemcError("only one result can go to standard output", "Name a file for the others.")
+        if self.overlay and not any(self.pages):
+            raise StackemcError("--compare-models adds to the HTML report", "Give --html FILE too.")
         output.check_outputs(self.paths, inputs)
 
     def write(

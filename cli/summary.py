@@ -73,12 +73,12 @@ class Summary:
 
     def _overview(self, outcomes: Iterable[Review | Unaudited]) -> None:
         self._say("All boards", "bold")
-        self._items(
-            f"{outcome.path}: {text.headline(outcome.audit).text}. {outcome_text(outcome)}"
-            if isinstance(outcome, Review)
-            else f"{outcome.path}: could not be audited."
-            for outcome in outcomes
-        )
+        for outcome in outcomes:
+            words = "could not be audited."
+            if isinstance(outcome, Review):
+                ending = outcome_text(outcome) if outcome.findings else ""
+                words = f"{text.headline(outcome.audit).text}. {ending}"
+            self._items([f"{outcome.path}: {words}"])
 
     def _pins(self, review: Review) -> None:
         """The flagged pins; where there is none, the one that comes closest."""
@@ -136,7 +136,8 @@ class Summary:
                 self._say("Next: declare the guessed and unknown signals, as [[signal]] in the settings.")
             else:
                 path = f'"{review.path}"' if " " in review.path else review.path
-                self._say(f"Next: write the settings and correct the signals in them: stackemc init {path}")
+                self._say("Next: write the settings, and correct the signals in them.")
+                self._console.print(f"  stackemc init {self._plain(path)}", soft_wrap=True)
         if fix:
             self._say(f"Best fix: {fix}", "bold")
 

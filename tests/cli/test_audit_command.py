@@ -119,6 +119,7 @@ def test_baselines_of_one_and_of_several_boards_serve_both_kinds_of_run(audit, b
         (["--markdown", "-", "--json", "-"], "only one result"),
         (["--junit", "nowhere/o.xml"], "cannot be written"),
         (["--junit", ""], "name is empty"),
+        (["--compare-models"], "Give --html"),
         (["--tolerance", "nan"], "0 dB or more"),
     ],
 )

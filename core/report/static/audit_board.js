@@ -98,8 +98,8 @@ function createBoard(onChoose) {
       ...fittings("hole", holes),
       ...fittings("post", posts),
       ...pinMarks(),
-      ...groups.flatMap(labels),
       ...ring(),
+      ...groups.flatMap(labels),
       ...ruler(),
     );
   }
