@@ -10,10 +10,13 @@ from stackemc.core.advice.change import Outcome
 from stackemc.core.advice.pricing import scanned
 from stackemc.core.audit.emission import Sources
 from stackemc.core.audit.result import Audit
+from stackemc.core.signals.spectrum import has_lines
 from stackemc.core.units import MHZ, FloatArray, IntArray
 
 _EVEN_BELOW = 200 * MHZ
 """Frequencies are spread by their ratio above this, and evenly below it, where no stack resonates."""
+_LINE_REACH = 0.15
+"""A clock's harmonic gives way to a neighbour only at this share of the usual spacing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,11 @@ class Band:
         ]
         margins = limit - np.nan_to_num(levels, nan=-np.inf).max(axis=0)
         place = np.log(grid + _EVEN_BELOW)
-        chosen = _spread(place, np.argsort(margins, kind="stable")[: np.isfinite(margins).sum()], count)
+        lines = [has_lines(audit.signals[audit.stack.pins[k].net]) for k in pins]
+        reach = np.where(sources.volts[:, lines].any(axis=1), _LINE_REACH, 1.0)
+        chosen = _spread(
+            place, reach, np.argsort(margins, kind="stable")[: np.isfinite(margins).sum()], count
+        )
         nearest = np.abs(place[:, None] - place[chosen]).argmin(axis=1)
 
         def pooled(volts: FloatArray) -> FloatArray:
@@ -57,14 +64,14 @@ class Band:
         return Band(self.frequencies[rows], self.pins, self.drive[rows], self.common[rows], self.partners)
 
 
-def _spread(place: FloatArray, urgent: IntArray, count: int) -> IntArray:
+def _spread(place: FloatArray, reach: FloatArray, urgent: IntArray, count: int) -> IntArray:
     """The first `count` or fewer of `urgent` that keep the least spacing at which they cover the rest."""
     chosen, spacing = urgent, 0.003
     while len(chosen) > count:
         picked, left = [], urgent
         while len(left):
             picked.append(left[0])
-            left = left[np.abs(place[left] - place[left[0]]) > spacing]
+            left = left[np.abs(place[left] - place[left[0]]) > spacing * reach[left]]
         chosen, spacing = np.array(picked), spacing * 1.15
     return np.sort(chosen)
 

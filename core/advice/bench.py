@@ -22,6 +22,7 @@ from stackemc.core.units import Progress
 _FURTHER_DB = 6.0
 _OFFENDERS = 8
 _OPEN_PINS = 48
+_TINY_PINS = 12
 
 
 class Bench:
@@ -36,6 +37,9 @@ class Bench:
         """The wanted margin, or something more where the design has that already."""
         self.offenders = self.before.below(self.goal_db)[:_OFFENDERS]
         self.notes: list[str] = []
+        self.untried: list[str] = []
+        """The kinds of fix that the effort did not reach to."""
+        self._rough = len(audit.stack.pins) > _TINY_PINS
         self._prices: dict[str, Outcome | None] = {}
 
     @cached_property
@@ -52,14 +56,16 @@ class Bench:
         posts = list(stack.free_holes)
         if all(map(self.freedom.owns, stack.connectors)):  # A standard host has no hole to meet a new one.
             posts += free_places(audit, stack.pins[self.before.worst], self.effort.places)
+        if not posts and set(opened) <= set(audit.network.pins):
+            return Rig.of(audit, stack)
         if self.effort.new_geometry:
             self.progress("Solving the stack with posts and spare pins", 0.0)
             try:
-                return Rig.of(audit, replace(stack, posts=(*stack.posts, *posts)), opened)
+                return Rig.of(audit, replace(stack, posts=(*stack.posts, *posts)), opened, rough=self._rough)
             except TooLargeError:
                 self.notes.append("Posts and open pins were not tried: they exceed the field solver's limit.")
-        elif posts or not set(opened) <= set(audit.network.pins):
-            self.notes.append("On a stack this large, only `stackemc advise` tries posts and open pins.")
+        else:
+            self.untried.append("posts" if posts else "open pins")
         return Rig.of(audit, stack)
 
     @cached_property
@@ -89,7 +95,8 @@ class Bench:
     def screen_at(self, height_mm: float) -> Screen:
         """Of the audited design at another height."""
         stack = replace(self.audit.stack, height_mm=height_mm, posts=(*self.audit.stack.posts, *self.posts))
-        return self._screen_on(Rig.of(self.audit, stack, [k for k in self.rig.wires if isinstance(k, int)]))
+        pins = [k for k in self.rig.wires if isinstance(k, int)]
+        return self._screen_on(Rig.of(self.audit, stack, pins, rough=self._rough))
 
     def _screen_on(self, rig: Rig) -> Screen:
         self.progress("Screening changes", 0.0)
@@ -101,7 +108,7 @@ class Bench:
         key = repr(change)
         if key not in self._prices:
             try:
-                self._prices[key] = price(self.audit, change, self.rig if self.effort.large else None)
+                self._prices[key] = price(self.audit, change, self.rig)
             except TooLargeError:
                 self._prices[key] = None
         return self._prices[key]

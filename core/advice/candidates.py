@@ -43,7 +43,11 @@ def lower_stacks(bench: Bench) -> list[Candidate]:
     stack = bench.audit.stack
     sold = set.intersection(*(set(connector.heights_mm) for connector in stack.connectors))
     return [
-        Candidate("height", f"Lower the stack from {stack.height_mm:g} to {h:g} mm", Change(height_mm=h))
+        Candidate(
+            "height",
+            f"Lower the stack from {stack.height_mm:g} to {h:g} mm, if its parts fit",
+            Change(height_mm=h),
+        )
         for h in sorted(sold)
         if h < 0.95 * stack.height_mm
     ]
@@ -110,14 +114,15 @@ def _posts(bench: Bench) -> Iterator[Candidate]:
     for post in bench.posts:
         place = f"({post.x_mm:.1f}, {post.y_mm:.1f}) mm"
         if post in holes:
-            action = f"Fit a metal post at hole {post.name} {place}, grounded on both boards"
+            name = post.name if "hole" in post.name.lower() else f"hole {post.name}".strip()
+            action = f"Fit a metal post in {name} at {place}, grounded on both boards"
         else:
             action = f"Add a hole at {place} and fit a metal post, grounded on both boards"
         yield Candidate(
             "post", action, Change(posts=(post,)), post if post in holes else "new", 3 - (post in holes)
         )
     if len(holes) > 1:
-        action = f"Fit metal posts at the {len(holes)} free mounting holes, grounded on both boards"
+        action = f"Fit metal posts in the {len(holes)} free mounting holes, grounded on both boards"
         yield Candidate("post", action, Change(posts=holes), burden=2 * len(holes))
 
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
+from stackemc.core.audit.circuit import KEEP_OPEN_UP_TO
 from stackemc.core.audit.result import Audit
 from stackemc.core.schema import load_table
 
 Depth = Literal["quick", "report", "full"]
-
-_LARGE_UNKNOWNS = 340
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,9 @@ class Effort:
     heights: int
     beam: int
     """How many lists of fixes are followed side by side."""
-    large: bool
-    new_geometry: bool = True
-    """Whether a field may be solved for posts and pins that the audit has left out."""
-    pins: int = 240
+    new_geometry: bool
+    """Whether a field may be solved for posts, heights, and pins that the audit has left out."""
+    pins: int
     """How many pins, nearest the worst signals first, may change."""
 
 
@@ -58,5 +56,9 @@ def stock() -> Stock:
 
 def effort_for(audit: Audit, depth: Depth) -> Effort:
     """Less for a stack whose every solve is slow."""
-    large = audit.sweep is not None and len(audit.sweep.response.owners) > _LARGE_UNKNOWNS
-    return Effort(large=large, **_table()["effort"][depth]["large" if large else "small"])
+    large = len(audit.stack.pins) > KEEP_OPEN_UP_TO
+    values = dict(_table()["effort"][depth]["large" if large else "small"])
+    unknowns = len(audit.sweep.response.owners) if audit.sweep else 0
+    affordable = audit.settings.model != "fullwave" or unknowns <= values["solves_up_to"]
+    del values["solves_up_to"]
+    return Effort(new_geometry=affordable, **values)

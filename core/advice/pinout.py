@@ -66,9 +66,10 @@ def _pinout(bench: Bench, layout: Change, outcome: Outcome, text: str = "") -> P
     )
     changed = tuple(move for move in moves if move.before.net != move.after.net)
     guessed = " (on guessed signals)" * rests_on_guess(bench.audit, bench.before, outcome)
+    gain = outcome.margin_db - bench.before.margin_db
     text = text or (
         f"Changing {len(changed)} pin{'s' * (len(changed) != 1)} on both boards takes the worst margin to"
-        f" {signed(outcome.margin_db)} dB, a gain of {outcome.margin_db - bench.before.margin_db:.1f} dB{guessed}."
+        f" {signed(outcome.margin_db)} dB, a gain of {gain:.1f} dB{guessed}."
     )
     margins = tuple(outcome.margins_db.get(layout.origin(pin)) for pin in range(len(stack.pins)))
     return Pinout(changed, outcome.margin_db, text, margins)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from stackemc.core.advice.bench import Bench
 from stackemc.core.advice.candidates import Candidate, is_workable
@@ -114,6 +115,9 @@ def _plan(bench: Bench, candidates: _List) -> Plan:
     for count, candidate in enumerate(candidates, 1):
         bench.progress("Pricing the list", count / len(candidates))
         after = bench.price(combined(made.change for made in candidates[:count])) or before
-        fixes.append(priced(bench.audit, candidate.kind, candidate.action, candidate.change, before, after))
+        fix = priced(bench.audit, candidate.kind, candidate.action, candidate.change, before, after)
+        if fix.gain_db < -NOTICEABLE_DB:
+            fix = replace(fix, remark="It pays only together with the rest of the list.")
+        fixes.append(fix)
         before = after
     return Plan(tuple(fixes), before.margin_db, before.margin_db >= bench.goal_db)

@@ -20,6 +20,8 @@ from stackemc.core.signals.spectrum import envelope, source_volts
 from stackemc.core.stack.model import Post, Stack
 from stackemc.core.units import MHZ, FloatArray, db, dbuv
 
+_STEEP_DB = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Rig:
@@ -31,13 +33,17 @@ class Rig:
     """The wire of each pin and post in it, in order."""
 
     @classmethod
-    def of(cls, audit: Audit, stack: Stack, keep: Sequence[int] = ()) -> Rig:
-        """For `stack` with the open pins in `keep`, by the audit's model."""
+    def of(cls, audit: Audit, stack: Stack, keep: Sequence[int] = (), *, rough: bool = False) -> Rig:
+        """For `stack` with the open pins in `keep`, by the audit's model.
+
+        A `rough` one ends with the scan, which is quicker but not meshed as the audit would mesh it.
+        """
         assert audit.sweep is not None
         network = network_of(stack, audit.signals, keep=set(keep))
         response = audit.sweep.response
         if network.geometry != response.geometry:
-            response = respond(network.geometry, response.model, response.top_frequency)
+            top = audit.scan_top_mhz * MHZ if rough else response.top_frequency
+            response = respond(network.geometry, response.model, top)
         conductors: list[int | Post] = [*network.pins, *stack.posts]
         return cls(response, stack.height_mm, {item: wire for wire, item in enumerate(conductors)})
 
@@ -61,12 +67,25 @@ def scanned(audit: Audit) -> FloatArray:
 
 
 def price(audit: Audit, change: Change, rig: Rig | None = None) -> Outcome:
-    """The margins after `change`. It is solved on `rig` where that can stand in for its own geometry."""
+    """The margins after `change`.
+
+    `rig` saves a field solve if it holds every conductor. Its other wires alter the mesh, which shifts
+    resonances slightly, so it is not trusted where the worst margin lies on the flank of one.
+    """
     if not (change.moves or change.posts or change.resistors_ohm or change.height_mm):
         return _with_edges(audit, change)
     stack, signals = change.stack(audit.stack), change.signals(audit.signals)
-    if rig is None or not rig.holds(stack):
-        rig = Rig.of(audit, stack)
+    is_audited = network_of(stack, signals).geometry == audit.network.geometry
+    if rig and rig.holds(stack) and not is_audited:
+        outcome, slope_db = _solve(audit, change, rig)
+        if slope_db < _STEEP_DB:
+            return outcome
+    return _solve(audit, change, Rig.of(audit, stack))[0]
+
+
+def _solve(audit: Audit, change: Change, rig: Rig) -> tuple[Outcome, float]:
+    """The outcome, and by how much 1 % of frequency changes the coupling of its worst signal."""
+    stack, signals = change.stack(audit.stack), change.signals(audit.signals)
     emitting = Outcome.of(audit).margins_db
     pins = [index for index in range(len(stack.pins)) if change.origin(index) in emitting]
     nets = [stack.pins[index].net for index in pins]
@@ -76,7 +95,10 @@ def price(audit: Audit, change: Change, rig: Rig | None = None) -> Outcome:
     frequencies = frequencies[sum(source_volts(s, frequencies) for s in {signals[n] for n in nets}) > 0]
     fields, _ = Sources.of(nets, signals, frequencies).emit(sweep.fields(frequencies))
     levels = dbuv(fields) + audit.site_correction_db
-    return _outcome(audit, frequencies, {change.origin(k): level for k, level in zip(pins, levels.T)})
+    origins = [change.origin(index) for index in pins]
+    outcome = _outcome(audit, frequencies, dict(zip(origins, levels.T)))
+    around = outcome.worst_mhz[outcome.worst] * MHZ * np.array([0.99, 1.0])
+    return outcome, float(np.ptp(db(sweep.transfer(around)[:, origins.index(outcome.worst)])))
 
 
 def _with_edges(audit: Audit, change: Change) -> Outcome:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from stackemc.core.advice.bench import Bench
 from stackemc.core.advice.candidates import candidates_for
-from stackemc.core.advice.effort import effort_for
+from stackemc.core.advice.effort import effort_for, stock
 from stackemc.core.advice.pinout import optimise_pinout
 from stackemc.core.advice.plan import shortest_plan
 from stackemc.core.advice.result import Advice, Fix, Pinout, Plan, signed
@@ -27,7 +28,10 @@ def best_fix(audit: Audit) -> Fix | None:
         return None
     bench = Bench(audit, effort_for(audit, "quick"), no_progress)
     singles, _ = single_fixes(bench, shortlist(bench, candidates_for(bench)))
-    return singles[0].fix if singles else None
+    if not singles:
+        return None
+    fix = singles[0].fix
+    return replace(fix, remark=" ".join(filter(None, [fix.remark, *_untried(bench)])))
 
 
 def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progress) -> Advice:
@@ -56,22 +60,29 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
         tuple(single.fix for single in harmful),
         plan,
         None if brief else optimise_pinout(bench),
-        (*_notes(bench, fixes + (plan.fixes if plan else ())), *_unknowns(audit), *bench.notes),
+        (
+            *_notes(bench, fixes + (plan.fixes if plan else ())),
+            *_unknowns(audit),
+            *bench.notes,
+            *_untried(bench),
+        ),
     )
 
 
 def _summary(audit: Audit, worst: PinResult, plan: Plan | None) -> str:
     wanted = f"{audit.settings.wanted_margin_db:g} dB"
+    guessed = " (a guessed signal)" * (worst.origin == "inferred")
     now = (
         f"The worst margin is {signed(worst.margin_db or 0.0)} dB: {net_name(worst.pin.net)}"
-        f"{' (a guessed signal)' * (worst.origin == 'inferred')} on {worst.pin.label}, at {worst.worst_mhz:.0f} MHz."
+        f"{guessed} on {worst.pin.label}, at {worst.worst_mhz:.0f} MHz."
     )
     if plan is None:
         flagged = "" if worst.flagged else "No pin is flagged. "
         return f"{flagged}{now} That meets the wanted {wanted}, so nothing needs to change."
     count = len(plan.fixes)
     if plan.reached:
-        return f"{now} {'One fix reaches' if count == 1 else f'{count} fixes together reach'} the wanted {wanted}."
+        subject = "One fix reaches" if count == 1 else f"{count} fixes together reach"
+        return f"{now} {subject} the wanted {wanted}."
     closest = f"; the closest gives {signed(plan.margin_after_db)} dB" if count else ""
     return f"{now} No list of fixes was found that reaches the wanted {wanted}{closest}."
 
@@ -92,9 +103,12 @@ def _notes(bench: Bench, fixes: Sequence[Fix]) -> Iterator[str]:
     if "edge" in kinds:
         yield "A slower edge is the driver's slew-rate or drive-strength setting, or a filter at the driver."
     if kinds & {"edge", "resistor"}:
-        yield "Edges and resistors are held to 40 % of a bit or of half a clock period; check your own timing."
-    if "height" in kinds:
-        yield "A lower stack must still clear the parts between the boards."
+        yield f"An edge may take {stock().edge_share:.0%} of a bit or of half a clock period; check your timing."
+
+
+def _untried(bench: Bench) -> Iterator[str]:
+    if bench.untried:
+        yield f"Not tried here: {listed(bench.untried)}, which take longer to solve."
 
 
 def _unknowns(audit: Audit) -> Iterator[str]:

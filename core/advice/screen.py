@@ -20,6 +20,8 @@ from stackemc.core.advice.change import GROUND, Change
 from stackemc.core.advice.pricing import Rig, edge_factor
 from stackemc.core.audit.circuit import load_of
 from stackemc.core.audit.result import Audit
+from stackemc.core.models.fullwave.solver import Fullwave
+from stackemc.core.models.response import Response
 from stackemc.core.models.sweep import Load
 from stackemc.core.stack.model import Post
 from stackemc.core.units import ComplexArray, FloatArray, IntArray
@@ -116,7 +118,7 @@ class Screen:
             diagonal[: len(loads)] += [load.impedance(frequency) if load else 0 for load in loads]
             currents = np.linalg.solve(response.system(frequency) + np.diag(diagonal), drive)
             admittance.append(currents[unknowns])
-            fields.append(response.radiate(frequency, currents)[sampled].reshape(-1, len(unknowns)).T)
+            fields.append(_radiate(response, frequency, currents, sampled).reshape(-1, len(unknowns)).T)
         return cls(
             Change(height_mm=None if rig.height_mm == audit.stack.height_mm else rig.height_mm),
             _Ports(audit, band, slots),
@@ -221,7 +223,7 @@ class Screen:
         return _Update(slots, deltas, driven, edges)
 
     def _powers(self, updates: Sequence[_Update]) -> FloatArray:
-        """[frequencies, updates, signals, directions]: the power over the limit's, for updates of one rank."""
+        """[frequencies, updates, signals, directions]: power over the limit's, for updates of one rank."""
         band = self._ports.band
         driven = np.array([update.ports for update in updates])
         fields = self._fields[:, driven]
@@ -255,6 +257,12 @@ class Screen:
             _fields=np.take_along_axis(self._fields[rows], columns, axis=2),
             _edges=self._edges[rows],
         )
+
+
+def _radiate(response: Response, frequency: float, currents: ComplexArray, sampled: IntArray) -> ComplexArray:
+    if isinstance(response, Fullwave):
+        return response.pattern(frequency, currents, response.directions[sampled])
+    return np.asarray(response.radiate(frequency, currents)[sampled])
 
 
 def _squared(fields: ComplexArray) -> FloatArray:

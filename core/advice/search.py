@@ -14,7 +14,7 @@ from stackemc.core.advice.screen import Merit, Screen, nearly_worst, soft_worst
 
 _EXHAUSTIVE_PINS = 8
 _EXHAUSTIVE_LAYOUTS = 5000
-_ROUNDS = 70
+_ROUNDS = 60
 _SWAPS = 240
 _LOOKS = 32
 _WATCHED = 3

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -49,7 +48,7 @@ def single_fixes(bench: Bench, candidates: Sequence[Candidate]) -> tuple[list[Si
     helpful, harmful = _screened(bench, candidates)
     harmful = harmful[: bench.effort.priced // 4]
     singles = list(_priced(bench, [*_chosen(bench, helpful), *harmful]))
-    singles += _heights(bench, max((single.fix.gain_db for single in singles), default=0.0))
+    singles += _heights(bench)
 
     def rank(single: Single) -> tuple[float, float]:
         relief = _shortfall(bench, single.outcome) + BURDEN_DB * single.candidate.burden
@@ -116,19 +115,18 @@ def _chosen(bench: Bench, helpful: Sequence[Candidate]) -> list[Candidate]:
         (candidate for candidate in helpful if turns[candidate] < _PER_KIND), key=turns.__getitem__
     )
     edges = [candidate for candidate in chosen if candidate.kind == "edge"]
-    if not bench.effort.beam:  # Only the winner is wanted.
-        chosen = chosen[: bench.effort.priced]
+    if not bench.effort.beam and chosen[:1] == edges[:1]:  # Only the winner is wanted, and it needs no solve.
+        return edges
     return edges + [candidate for candidate in chosen if candidate.kind != "edge"][: bench.effort.priced]
 
 
-def _heights(bench: Bench, best_gain_db: float) -> list[Single]:
+def _heights(bench: Bench) -> list[Single]:
     """The lowest stack, and the next ones down from the present one."""
     lower = lower_stacks(bench)
+    if lower and not bench.effort.new_geometry:
+        bench.untried.append("a lower stack")
+        return []
     lower = [*lower[:1], *lower[:0:-1]][: bench.effort.heights]
-    if lower and not bench.effort.beam:
-        # The return's inductance and the monopole's length each fall with the height.
-        likely = 40 * math.log10(bench.audit.stack.height_mm / (lower[0].change.height_mm or 1))
-        lower = lower * (likely > best_gain_db)
     return list(_priced(bench, lower))
 
 

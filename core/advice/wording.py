@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from stackemc.core.advice.change import Change, Outcome
-from stackemc.core.advice.result import Fix, Kind, signed
+from stackemc.core.advice.result import Fix, Kind
 from stackemc.core.audit.result import Audit
 from stackemc.core.signals.names import as_shown, is_automatic
 from stackemc.core.stack.model import Pin
@@ -62,9 +62,9 @@ def _remark(audit: Audit, before: Outcome, after: Outcome) -> str:
         return (
             f"It makes things worse: {name(worst)} loses {lost:.1f} dB, at {after.worst_mhz[worst]:.0f} MHz."
         )
-    flagged = before.below(audit.settings.wanted_margin_db) or [before.worst]
+    flagged = before.below(max(audit.settings.wanted_margin_db, before.margin_db + 1))
     gains = {pin: after.margins_db[pin] - before.margins_db[pin] for pin in flagged}
     helped = next((pin for pin in flagged if gains[pin] > max(gain, 0) + 1), None)
     if helped is None or (gain > NOTICEABLE_DB and helped != before.worst) or name(helped) == name(worst):
         return ""
-    return f"{name(helped)} gains {signed(gains[helped])[1:]} dB, which leaves {name(worst)} as the worst."
+    return f"{name(helped)} gains {gains[helped]:.1f} dB, which leaves {name(worst)} as the worst."
