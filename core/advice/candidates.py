@@ -106,7 +106,7 @@ def _move_action(bench: Bench, step: Change, one: int, other: int, offender: int
         for k, origin in step.moves.items()
         if k != other and carried(pins[origin]) not in ("open", carried(pins[k]))
     ]
-    return f"{action}{', and ' * bool(rest)}{listed(rest)}, on both boards"
+    return f"{action}, on both boards" + f" (and {listed(rest)})" * bool(rest)
 
 
 def _posts(bench: Bench) -> Iterator[Candidate]:

@@ -61,7 +61,7 @@ class Pinout:
     moves: tuple[Move, ...]
     margin_after_db: float | None
     text: str
-    margins_db: tuple[float | None, ...] = ()
+    margins_db: tuple[float | None, ...]
     """Of each pin afterwards, in the order of `Stack.pins`."""
     modest: Pinout | None = None
     """One with fewer moves that still reaches the wanted margin."""

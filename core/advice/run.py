@@ -42,8 +42,8 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
     """
     worst = audit.worst
     if worst is None or worst.margin_db is None:
-        unchanged = None if brief else Pinout((), None, "No pin-out can be compared without a signal.")
-        return Advice(audit, None, _NOTHING_KNOWN, pinout=unchanged)
+        unchanged = Pinout((), None, "No pin-out can be priced without a signal.", (None,) * len(audit.pins))
+        return Advice(audit, None, _NOTHING_KNOWN, pinout=None if brief else unchanged)
     met = worst.margin_db >= audit.settings.wanted_margin_db
     if met and brief and not worst.flagged:
         return Advice(audit, worst.margin_db, _summary(audit, worst, None), notes=tuple(_unknowns(audit)))
@@ -103,7 +103,7 @@ def _notes(bench: Bench, fixes: Sequence[Fix]) -> Iterator[str]:
     if "edge" in kinds:
         yield "A slower edge is the driver's slew-rate or drive-strength setting, or a filter at the driver."
     if kinds & {"edge", "resistor"}:
-        yield f"An edge may take {stock().edge_share:.0%} of a bit or of half a clock period; check your timing."
+        yield f"Edges take up to {stock().edge_share:.0%} of a bit or half a clock period; check the timing."
 
 
 def _untried(bench: Bench) -> Iterator[str]:

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from stackemc.core.advice.result import Advice, Pinout, signed
 from stackemc.core.advice.wording import carried
+from stackemc.core.report.audit_text import one_line
 from stackemc.core.report.page import fragment
 from stackemc.core.stack.model import Pin
 from stackemc.core.units import FloatArray
@@ -43,7 +44,7 @@ def pinout_svg(advice: Advice, pinout: Pinout) -> Markup:
     for connector in audit.stack.connectors:
         indices = range(start, start + len(connector.pins))
         start = indices.stop
-        if changed.keys().isdisjoint(connector.pins):
+        if changed and changed.keys().isdisjoint(connector.pins):
             continue
         grid = _grid(connector.pins)
         span = (max(column for column, _ in grid) + 1) * _CELL[0] + 3 * _MARGIN
@@ -57,7 +58,7 @@ def pinout_svg(advice: Advice, pinout: Pinout) -> Markup:
         )
         for side, (title, pins, margins) in enumerate(sides):
             left = _MARGIN + side * span
-            headings.append((left, top + _HEADING - 10, f"{connector.ref} {title}"))
+            headings.append((left, top + _HEADING - 10, one_line(f"{connector.ref} {title}")))
             corners = [(left + column * _CELL[0], top + _HEADING + row * _CELL[1]) for column, row in grid]
             moved = [pin in changed for pin in connector.pins]
             cells.extend(_cells(advice, pins, margins, corners, moved))
@@ -83,13 +84,14 @@ def _cells(
     moved: Sequence[bool],
 ) -> Iterator[_Cell]:
     for pin, margin, (x, y), is_moved in zip(pins, margins, corners, moved):
-        name = carried(pin)
+        name = one_line(carried(pin))
         label = name if len(name) <= _LETTERS else f"…{name[1 - _LETTERS :]}"
         style: str = pin.role
         if margin is not None:
             style = "good" if margin >= advice.wanted_margin_db else "short"
+        hint = one_line(f"{pin.label}: {pin.net or 'open'}")
         level = "" if margin is None else signed(margin)
-        yield _Cell(x, y, pin.number[:4], label, level, style, is_moved, f"{pin.label}: {pin.net or 'open'}")
+        yield _Cell(x, y, one_line(pin.number)[:4], label, level, style, is_moved, hint)
 
 
 def _grid(pins: Sequence[Pin]) -> list[tuple[int, int]]:

@@ -1,0 +1,199 @@
+import itertools
+import math
+import re
+from dataclasses import replace
+
+import pytest
+
+from stackemc.core.advice.bench import Bench
+from stackemc.core.advice.candidates import candidates_for
+from stackemc.core.advice.change import GROUND
+from stackemc.core.advice.effort import effort_for
+from stackemc.core.advice.places import free_places
+from stackemc.core.advice.run import advise, best_fix
+from stackemc.core.advice.wording import listed
+from stackemc.core.audit.run import audit_board
+from stackemc.core.settings import settings_for
+from stackemc.core.units import no_progress
+from support import EXAMPLES
+from support.advice import MIXED, Design, clock, data, hole
+
+PI_GROUNDS = {"6", "9", "14", "20", "25", "30", "34", "39"}
+
+
+def candidates(audit, kind):
+    bench = Bench(audit, effort_for(audit, "full"), no_progress)
+    return [candidate for candidate in candidates_for(bench) if candidate.kind == kind]
+
+
+def hat(**settings):
+    board = EXAMPLES / "hat.kicad_pcb"
+    return audit_board(board, settings_for(board).overridden(**{"model": "plates", **settings}))
+
+
+def test_fixes_are_ranked_and_worded_with_their_gain():
+    fixes = MIXED.advice.fixes
+    assert [fix.gain_db for fix in fixes] == pytest.approx(
+        sorted((fix.gain_db for fix in fixes), reverse=True)
+    )
+    for fix in fixes:
+        assert fix.gain_db == pytest.approx(fix.margin_after_db - MIXED.margin_db)
+        assert float(re.search(r": ([+-]\d+\.\d) dB", fix.text)[1]) == pytest.approx(fix.gain_db, abs=0.051)
+        assert "guess" not in fix.text
+
+
+def test_the_best_pin_to_ground_is_the_one_that_fresh_audits_choose():
+    spare = [k + 1 for k, net in enumerate(MIXED.nets) if not net]
+    best = max(spare, key=lambda k: MIXED.after({"moves": [{"number": k, "net": "GND"}]}).margin_db)
+    fix = next(fix for fix in MIXED.advice.fixes if fix.kind == "ground")
+    assert fix.action.startswith(f"Ground J1 pin {best}, now open")
+
+
+def test_a_standard_header_is_offered_only_its_own_grounds():
+    audit = hat(spare_grounds=True)
+    advice = advise(audit)
+    changes = [fix.change for fix in (*advice.fixes, *advice.backfires, *advice.plan.fixes)]
+    moves = {(audit.stack.pins[k].number, origin) for change in changes for k, origin in change.moves.items()}
+    assert moves
+    assert moves <= {(number, GROUND) for number in PI_GROUNDS}
+    assert {post for change in changes for post in change.posts} <= set(audit.stack.free_holes)
+    assert advice.pinout.moves == ()
+    assert advice.pinout.margin_after_db == advice.margin_before_db
+    assert "host fixes the pin-out of J1" in advice.pinout.text
+
+
+def test_a_standard_header_can_be_declared_ones_own():
+    assert not candidates(hat(), "move")
+    assert candidates(hat(own_connectors="j1"), "move")
+
+
+def test_the_quick_search_says_what_it_has_left_out():
+    fix = best_fix(hat(model="fullwave", max_frequency_mhz=1000))
+    assert fix.kind == "ground"
+    assert "Not tried here: posts and a lower stack" in fix.text
+
+
+def test_a_pin_that_the_other_board_may_drive_is_never_grounded():
+    design = Design(
+        ("GND", "CLK", "VAUX", "IRQ", "", "SPARE1"), (clock("CLK"),), {"open_nets": ["VAUX", "IRQ"]}
+    )
+    audit = design.audit
+    pins = tuple(replace(pin, role="open") if pin.net == "SPARE1" else pin for pin in audit.stack.pins)
+    stack = replace(audit.stack, connectors=(replace(audit.stack.connectors[0], pins=pins),))
+    for settings in (audit.settings, audit.settings.overridden(open_nets=["VAUX"])):
+        found = candidates(replace(audit, stack=stack, settings=settings), "ground")
+        assert [k for candidate in found for k in candidate.change.moves] == [4, 5]
+
+
+@pytest.mark.parametrize(
+    ("rule", "slowest_ns", "most_ohm"),
+    [
+        (clock("S", 10), 5, 220),
+        (clock("S", 100), 1.5, 100),  # 2.2 · 125 Ω · 5 pF and 1 ns give 1.7 ns; 150 Ω would give 2.2 ns.
+        (data("S", 90), 4, 220),
+        (clock("S", 50, load_ohm=25), 4, 10),  # 22 Ω would leave 69 % of the swing.
+        (clock("S", 400), None, None),
+    ],
+)
+def test_edges_and_resistors_stay_within_the_period(rule, slowest_ns, most_ohm):
+    audit = Design(("S", "GND"), (rule,)).audit
+    assert max((c.change.rises_ns["S"] for c in candidates(audit, "edge")), default=None) == slowest_ns
+    assert max((c.change.resistors_ohm["S"] for c in candidates(audit, "resistor")), default=None) == most_ohm
+
+
+def test_both_halves_of_a_pair_are_slowed_together():
+    found = [set(c.change.nets) for c in candidates(MIXED.having(wanted_margin_db=60).audit, "edge")]
+    assert {"TX_P", "TX_N"} in found
+    assert {"D0", "D1"} in found
+    assert {"TX_P"} not in found
+
+
+def test_a_new_post_stands_clear_of_parts_holes_and_edges():
+    audit = MIXED.audit
+    posts = free_places(audit, audit.worst.pin, 12)
+    assert len(posts) == 12
+    for post in posts:
+        assert min(post.x_mm, post.y_mm, 50 - post.x_mm, 70 - post.y_mm) > post.radius_mm
+        for pad in audit.board.pads:
+            assert (
+                math.dist((post.x_mm, post.y_mm), (pad.x_mm, pad.y_mm)) > post.radius_mm + pad.size_mm[0] / 2
+            )
+
+
+def test_pins_that_tie_for_worst_get_a_fix_each():
+    nets = ("A", "", "", "GND", "", "", "B")
+    design = Design(
+        nets, (clock("A", 20), clock("B", 20, rise_ns=1.001)), {"locked_pins": "J1"}, rows=1, at=(25, 27.38)
+    )
+    design = design.having(wanted_margin_db=design.margin_db + 8, model="plates")
+    alone = next(fix for fix in design.advice.fixes if fix.change.rises_ns.keys() == {"A"})
+    assert alone.gain_db == pytest.approx(0, abs=0.1)
+    assert re.search(r"A gains \d+\.\d dB, which leaves B as the worst", alone.text)
+    assert design.advice.plan.reached
+    assert (
+        design.after(*design.document["plan"]["fixes"]).margin_db
+        >= design.settings["wanted_margin_db"] - 0.05
+    )
+
+
+def test_no_shorter_list_reaches_the_margin():
+    design = Design(("CLK", "", "", "GND"), (clock("CLK", 40),), rows=1)
+    design = design.having(wanted_margin_db=design.margin_db + 33)
+    bench = Bench(design.audit, effort_for(design.audit, "full"), no_progress)
+    plan = design.advice.plan
+    assert plan.reached
+    assert len(plan.fixes) == 3
+    pairs = itertools.combinations((candidate.change for candidate in candidates_for(bench)), 2)
+    steps = [one | other for one, other in pairs if not one.overlaps(other)]
+    assert bench.screen.margins(steps).max() < design.settings["wanted_margin_db"]
+
+
+def test_a_margin_out_of_reach_is_said_to_be():
+    advice = advise(Design(("CLK", "GND"), (clock("CLK", 400),), {"wanted_margin_db": 60}).audit, brief=True)
+    assert not advice.plan.reached
+    assert advice.margin_before_db < advice.plan.margin_after_db < 60
+    assert "No list of fixes was found that reaches the wanted 60 dB" in advice.summary
+
+
+def test_a_post_that_moves_the_resonance_onto_a_harmonic_is_said_to_backfire():
+    design = Design(("CLK", "GND"), (clock("CLK", 100, load_ohm=25),), extras=(hole("H1", 4, 66),))
+    post = {"moves": [], "posts": [{"x_mm": 4, "y_mm": 66}]}
+    peak_mhz = design.after(post).audit.resonances_mhz[0]
+    design = replace(design, signals=(clock("CLK", round(peak_mhz), load_ohm=25, rise_ns=0.2),))
+    (fix,) = (fix for fix in design.advice.backfires if fix.kind == "post")
+    assert fix.gain_db < -1
+    assert f"makes things worse: CLK loses {-fix.gain_db:.1f} dB, at {round(peak_mhz)} MHz" in fix.text
+    assert all(other.change.posts != fix.change.posts for other in design.advice.fixes)
+
+
+def test_advice_on_a_guess_says_so():
+    advice = Design(("CLK_100MHZ", "", "", "GND"), (), {"max_frequency_mhz": 300}, rows=1).advice
+    assert all(fix.guessed and "guessed" in fix.text for fix in advice.fixes)
+    assert "guessed" in advice.summary
+    assert "guessed" in advice.pinout.text
+    assert any("rests on guessed signals: CLK_100MHZ" in note for note in advice.notes)
+
+
+@pytest.mark.parametrize("nets", [("FOO", "GND"), ("GND", "GND")])
+def test_with_no_known_signal_nothing_is_priced(nets):
+    design = Design(nets, ())
+    assert best_fix(design.audit) is None
+    assert design.document["margin_before_db"] is design.document["pinout"]["margin_after_db"] is None
+    assert design.document["fixes"] == design.document["pinout"]["moves"] == []
+    assert "No signal that switches is known" in design.advice.summary
+
+
+def test_with_no_flagged_pin_nothing_needs_to_change():
+    design = Design(("CLK", "", "FOO", "GND"), (clock("CLK", 1, rise_ns=20),))
+    assert best_fix(design.audit) is None
+    assert advise(design.audit, brief=True).fixes == ()
+    assert design.advice.plan is None
+    assert design.advice.summary.startswith("No pin is flagged.")
+    assert any("Nothing is known of the signal on FOO" in note for note in design.advice.notes)
+
+
+@pytest.mark.parametrize(
+    ("names", "words"), [("", ""), ("A", "A"), ("ABA", "A and B"), ("ABCDEF", "A, B, C and 3 more")]
+)
+def test_names_are_listed_as_in_a_sentence(names, words):
+    assert listed(names) == words
