@@ -29,7 +29,7 @@ _SOLVED_ANYWAY = 3000 * MHZ
 
 def compare(
     subject: Audit | PathLike,
-    measurements: Sequence[Measurement | PathLike],
+    measurements: Sequence[Measurement | PathLike] | Measurement | PathLike,
     setup: Setup | PathLike | None = None,
     *,
     pin: str | None = None,
@@ -44,7 +44,8 @@ def compare(
     Without `setup`, each capture is corrected with the one that it was made with. `pin` and `mode` default
     to what a capture says. Of `settings`, a stack file takes the model and the limit.
     """
-    read = [item if isinstance(item, Measurement) else read_measurement(item) for item in measurements]
+    items = [measurements] if isinstance(measurements, (Measurement, str, os.PathLike)) else measurements
+    read = [item if isinstance(item, Measurement) else read_measurement(item) for item in items]
     if not read:
         raise StackemcError("there is no measurement to compare", "Name at least one.")
     given = setup if setup is None or isinstance(setup, Setup) else load_setup(setup)

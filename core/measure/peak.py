@@ -82,7 +82,7 @@ def _centre(frequencies: FloatArray, levels: FloatArray, trusted: BoolArray, top
 
 
 def _smooth(x: FloatArray, y: FloatArray) -> Polynomial:
-    """A parabola; or a higher degree, for a lopsided peak, where the noise lets that halve the error."""
+    """A parabola; or a higher degree, for a lopsided peak, if that fits far better."""
     degrees = [degree for degree in (2, 3, 4) if len(np.unique(x)) > 2 * degree]
     fits = [Polynomial.fit(x, y, degree, w=1 / y) for degree in degrees]
-    return min(fits, key=lambda fit: np.sum((fit(x) / y - 1) ** 2) * 2 ** fit.degree())
+    return min(fits, key=lambda fit: np.sum((fit(x) / y - 1) ** 2) * 3 ** fit.degree())

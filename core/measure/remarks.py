@@ -108,11 +108,11 @@ def _of_lines(compared: Compared) -> Iterator[str]:
     deaf = compared.in_range & ~compared.trusted & (compared.measured_dbuv_m > compared.limit_dbuv_m)
     if deaf.sum() > _DEAF_SHARE * compared.in_range.sum():
         yield (
-            f"From {compared.frequencies_mhz[deaf][0]:.0f} MHz the noise itself reaches the limit, and can hide"
-            " an emission that is over it. Use a preamplifier, less attenuation or a shorter distance."
+            f"From {compared.frequencies_mhz[deaf][0]:.0f} MHz the noise itself reaches the limit, and can"
+            " hide an emission that is over it. Use a preamplifier, less attenuation or a shorter distance."
         )
     peak = compared.measured_peak
     if peak and compared.harmonics.any():
         frequency, lines = peak.frequency / MHZ, compared.frequencies_mhz[compared.harmonics]
         if np.abs(lines - frequency).min() > _SAME_LINE * frequency:
-            yield f"The measured peak at {frequency:.1f} MHz is no harmonic of a known clock on the connector."
+            yield f"The measured peak at {frequency:.1f} MHz is no harmonic of the connector's known clocks."

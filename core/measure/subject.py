@@ -48,12 +48,13 @@ class Subject:
 
     @property
     def capacitance(self) -> float:
-        """Cant in F: the circuit model's own, or else that of the rectangle around the board."""
+        """Cant in F: the circuit model's own, or else the board's share of the rectangle's around it."""
         if isinstance(self.response, Circuit):
             return self.response.capacitance
         geometry = self.response.geometry
         short, long = geometry.plate.rectangle[2]
-        return plates_capacitance(short, long, geometry.height) * geometry.plate.polygon.area / (short * long)
+        filled = geometry.plate.polygon.area / (short * long)
+        return float(filled * plates_capacitance(short, long, geometry.height))
 
     def port(self, name: str | None) -> Port:
         """The signal pin with this name, number or net; None stands for the only one."""
@@ -159,7 +160,7 @@ class Drive:
         low, swept = frequencies.min(), frequencies[frequencies >= self.sweep.low]
         if len(swept) > _EXACT_UP_TO:
             swept = np.append(np.geomspace(swept.min(), swept.max(), _EXACT_UP_TO), self.sweep.frequencies)
-        below = np.geomspace(low, self.sweep.low, 12) if low < self.sweep.low else []
+        below = np.geomspace(low, self.sweep.low, 12) if low < self.sweep.low else np.zeros(0)
         return np.unique(np.concatenate([below, swept]))
 
     def at_height(self, height: float) -> Drive:

@@ -15,7 +15,7 @@ from stackemc.core.units import FloatArray, IntArray
 
 _ONLY_HERTZ = 6.5e6
 """A larger number would lie above 6.5 GHz in any other unit."""
-_HIGHEST = 1.5e12
+_LOWEST_STOP, _HIGHEST = 1e5, 1.5e12
 _TINYSA_MHZ = (10, 12_100)
 _REPEATS = 0.1
 
@@ -60,7 +60,7 @@ def _scaled(values: FloatArray, unit: str, lines: IntArray) -> FloatArray:
 
 
 def _evident_unit(column: Column, values: FloatArray, header: Header) -> tuple[str, str]:
-    low, high = np.nanmin(values), np.nanmax(values)
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
     stop, centre = header.number("stop"), header.number("centre")
     for unit, scale in HERTZ.items():
         stated = ((stop, high * scale), (centre, (low + high) / 2 * scale))
@@ -81,7 +81,12 @@ def _evident_unit(column: Column, values: FloatArray, header: Header) -> tuple[s
 def stepped_axis(header: Header, lines: IntArray) -> Axis:
     """For a table with levels only, under a header that gives start, stop and the number of points."""
     start, stop = header.number("start"), header.number("stop")
-    if start is None or stop is None or stop < _ONLY_HERTZ / 100 or header.number("points") != len(lines):
+    if (
+        start is None
+        or stop is None
+        or header.number("points") != len(lines)
+        or not _LOWEST_STOP < stop < _HIGHEST
+    ):
         raise StackemcError(
             "the table has no column of frequencies",
             "Save the trace with a frequency and a level on each line.",

@@ -41,6 +41,8 @@ class Row:
     @property
     def is_data(self) -> bool:
         """Whether it opens with a number, and is not a setting that has its name after its value."""
+        if len(self.cells) > 1 and is_number(self.cells[0]) and is_number(self.cells[1]):
+            return True
         kinds = (is_number(cell) for cell in self.cells if cell and (is_number(cell) or not _is_filler(cell)))
         return next(kinds, False) and (next(kinds, True) or any(kinds))
 

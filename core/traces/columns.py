@@ -16,6 +16,7 @@ from stackemc.core.traces.cells import Row
 from stackemc.core.traces.numbers import decimal_mark, is_ambiguous, is_number, split_number, to_float
 from stackemc.core.units import BoolArray, FloatArray
 
+_SWAPPED = str.maketrans(",.", ".,")
 _EVIDENCE = 200
 """So many rows are looked at for the decimal mark of the whole table."""
 
@@ -34,7 +35,7 @@ class Column:
     @property
     def filled(self) -> BoolArray:
         """Where its cells are not empty."""
-        return np.array(self.cells) != ""
+        return np.fromiter(map(bool, self.cells), dtype=bool)
 
     @property
     def counts_rows(self) -> bool:
@@ -75,9 +76,9 @@ def _parse(
     cells: Sequence[str], rows: Sequence[Row], mark: str | None
 ) -> tuple[FloatArray, list[str | None]]:
     """The values, and each cell's unit if any cell has one."""
-    if mark != ",":
-        with contextlib.suppress(ValueError):
-            return np.array([float(cell) for cell in cells]), []
+    plain = [cell.translate(_SWAPPED) for cell in cells] if mark == "," else cells
+    with contextlib.suppress(ValueError):
+        return np.array([float(cell) for cell in plain]), []
     numbers = [split_number(cell) for cell in cells]
     for cell, number, row in zip(cells, numbers, rows):
         if cell and not number and not words.word("missing").fullmatch(cell):

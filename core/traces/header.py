@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -49,7 +50,7 @@ class Header:
         """A setting's value; in Hz if the line gives a unit of frequency."""
         for first, *rest in self._values(fact):
             number = split_number(first)
-            if number:
+            if number and math.isfinite(to_float(number[0])):
                 unit = number[1] or bare_unit(rest[0] if rest else "")
                 return to_float(number[0]) * HERTZ.get(unit or "", 1.0)
         return None
@@ -85,7 +86,7 @@ class Header:
     def simulated(self) -> bool:
         """Whether a line labels the data as simulated."""
         return any(
-            re.search(r"(?<!not )\bsimulated\b(?!\W*(no|false))", row.text.lower()) for row in self.rows
+            re.search(r"(?<!not )\bsimulated\b(?!\W*(no|false)\W*$)", row.text.lower()) for row in self.rows
         )
 
 

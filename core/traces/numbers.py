@@ -16,6 +16,7 @@ _NUMBER = re.compile(
     """,
     re.VERBOSE,
 )
+_PLAIN = re.compile(r"-?\d+(?:[.,]\d+)?")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _ACCOUNTING = re.compile(r"\((\d+(?:[.,]\d+)?)\)|(\d+(?:[.,]\d+)?)-")
 """A negative number as a spreadsheet may show it: (61.5) or 61.5-."""
@@ -36,7 +37,7 @@ def split_number(cell: str) -> tuple[str, str | None] | None:
 
 def is_number(cell: str) -> bool:
     """With or without a unit after it."""
-    return split_number(cell) is not None
+    return bool(_PLAIN.fullmatch(cell) or split_number(cell))
 
 
 def is_ambiguous(digits: str) -> bool:

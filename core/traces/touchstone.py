@@ -136,8 +136,8 @@ def _numbers(content: str, path: PathLike, line: int) -> list[float]:
     words = [word.strip(",") for word in content.replace(";", " ").replace('"', " ").split()]
     if len(words) == 1:
         words = words[0].split(",")
-    try:
-        row = [float(word.replace(",", ".").replace("−", "-")) for word in words if word]
+    try:  # A parameter of zero is -inf in dB.
+        row = [max(float(word.replace(",", ".").replace("−", "-")), -1e9) for word in words if word]
     except ValueError:
         row = []
     if not row or not np.isfinite(sum(row)):

@@ -90,3 +90,10 @@ def test_a_running_board_with_the_example_setup(stackemc):
     (result,) = run.json["measurements"]
     assert result["mode"] == "emissions" and result["agreement"]["points"] > 0
     assert set(result["measured_vant_db"]) == {None}
+
+
+def test_the_documented_example_finds_the_height_that_its_sweep_was_made_for(stackemc):
+    files = (EXAMPLES / "paper-stack.toml", EXAMPLES / "bench" / "made-up-sweep.csv")
+    run = stackemc("compare", *files, "--setup", EXAMPLES / "bench" / "setup.toml", "--json", "-")
+    assert run.json["simulated"]
+    assert run.json["measurements"][0]["explanation"]["height_mm"] == pytest.approx(18, abs=0.7)

@@ -57,6 +57,10 @@ def test_parameters_filled_with_zeros_are_no_traces():
     assert [trace.name for trace in traces] == ["S11", "S21"]
 
 
+def test_zero_in_decibels():
+    assert parse_touchstone("# GHz S DB R 50\n1 -inf 0\n", "a.s1p").s11 == 0
+
+
 def test_a_real_attenuator_passes_half_the_voltage():
     assert np.abs(read_touchstone(shared_file("traces", "attenuator_db.s2p")).s21[:100]) == pytest.approx(
         0.5, 0.02
