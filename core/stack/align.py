@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry import Polygon
 
-from stackemc.core.units import ComplexArray, IntArray
+from stackemc.core.units import ComplexArray, FloatArray, IntArray
 
 
 def tolerance_mm(pitch_mm: float) -> float:
@@ -18,7 +19,7 @@ def tolerance_mm(pitch_mm: float) -> float:
     return min(max(0.15, pitch_mm / 5), 0.55)
 
 
-def as_points(points: ComplexArray) -> np.ndarray[tuple[int, ...], np.dtype[np.object_]]:
+def as_points(points: ComplexArray) -> NDArray[np.object_]:
     """The same points for shapely."""
     return np.asarray(shapely.points(points.real, points.imag))
 
@@ -50,33 +51,40 @@ class Move:
 
 
 class Pattern:
-    """Fixed points that others are laid onto."""
+    """Fixed points that others are laid onto. Each is entered in all the cells of a grid that are near it."""
 
     def __init__(self, points: ComplexArray, tolerance: float) -> None:
         self.points = points
         self.tolerance = tolerance
-        self._tree = shapely.STRtree(as_points(points))
+        self._cell = tolerance / 2
+        steps = np.arange(-3, 4)
+        around = (steps[:, None] + 1j * steps).ravel()
+        centres = (np.round(points / self._cell)[:, None] + around) * self._cell
+        nearest_first = np.argsort(abs(centres - points[:, None]), axis=None)
+        self._keys, first = np.unique(self._key(centres).ravel()[nearest_first], return_index=True)
+        self._owners = nearest_first[first] // len(around)
+
+    def _key(self, points: ComplexArray) -> FloatArray:
+        return np.asarray(np.round(points.real / self._cell) * 2**26 + np.round(points.imag / self._cell))
 
     def landing(self, points: ComplexArray) -> IntArray:
         """For each point, the index of the one that it lands on, or -1."""
-        landed = np.full(points.size, -1)
-        source, target = self._tree.query_nearest(
-            as_points(points.ravel()), max_distance=self.tolerance, all_matches=False
-        )
-        landed[source] = target
-        return landed.reshape(points.shape)
+        owners = self._owners[np.searchsorted(self._keys[:-1], self._key(points))]
+        return np.where(abs(self.points[owners] - points) <= self.tolerance, owners, -1)
 
-    def moves(self, points: ComplexArray, axis: complex, onto: complex, share: float) -> Iterator[Move]:
+    def moves(self, points: ComplexArray, axis: complex, onto: complex, share: float) -> list[Move]:
         """Each move that lands this share of the points, with their `axis` along or across `onto`."""
         probes = points[np.linspace(0, len(points) - 1, min(len(points), 7)).astype(int)]
         anchors = probes[:: 3 if share < 0.9 else len(probes)]
-        for mirrored in (False, True):
-            for quarter in (1, 1j, -1, -1j):
-                turned = Move(mirrored, quarter * onto / (axis.conjugate() if mirrored else axis), 0)
-                shifts = (self.points[:, None] - turned(anchors)).ravel()
-                shifts = shifts[np.unique(np.round(shifts / self.tolerance), return_index=True)[1]]
-                for tried, least in ((probes, share - 0.15), (points, share)):
+        moves = []
+        for mirrored, quarter in product((False, True), (1, 1j, -1, -1j)):
+            turned = Move(mirrored, quarter * onto / (axis.conjugate() if mirrored else axis), 0)
+            shifts = (self.points[:, None] - turned(anchors)).ravel()
+            for tried, least in ((probes, share - 0.15), (points, share)):
+                if len(shifts):
                     shifts = shifts[
                         (self.landing(shifts[:, None] + turned(tried)) >= 0).mean(axis=1) >= least
                     ]
-                yield from (Move(mirrored, turned.turn, complex(shift)) for shift in shifts)
+            distinct = {self._key(shift).item(): complex(shift) for shift in shifts}
+            moves += [Move(mirrored, turned.turn, shift) for shift in distinct.values()]
+        return moves

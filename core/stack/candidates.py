@@ -44,9 +44,15 @@ class Part:
 
     @cached_property
     def package(self) -> str:
-        """What the library calls it, in lower case."""
-        models = (re.split(r"[/\\]", model)[-1] for model in self.footprint.models)
-        return " ".join([self.footprint.library_id, *models]).lower()[:500]
+        """What the library calls it, in lower case. A library named after its project says nothing of it."""
+        library, _, name = self.footprint.library_id.lower().rpartition(":")
+        models = (re.split(r"[/\\]", model)[-1].lower() for model in self.footprint.models[:1])
+        return " ".join([library if says("library", library) else "", name, *models])[:500]
+
+    @cached_property
+    def functions(self) -> str:
+        """Its pins' names, in lower case."""
+        return " ".join(contact.pad.function for contact in self.contacts).lower()
 
     @cached_property
     def text(self) -> str:
@@ -82,20 +88,19 @@ class Part:
     def kind(self) -> Kind:
         """Names decide where they fit the pads; else the pads do."""
         family = named_family(self.text, len(self.contacts))
-        is_connector = says("connector", self.text)
-        is_component = says("component", self.package.rpartition(":")[2] if is_connector else self.package)
+        is_component = says("component", self.package)
         if family and len(self.layout.rows) > 1 and self.layout.pitch_mm < 1.3:
-            if family.kind == "card":
+            if family.kind == "card" and len(self.layout.rows) == 2:
                 return "card"
             if not is_component or self._is_array():
                 return "mezzanine"
-        if says("cable", self.package) and not self._is_spread():
+        is_module = self._is_spread() and says("module", self.text)
+        if says("cable", self.package) and not is_module:
             return "cable"
-        if is_component and not (says("module", self.footprint.value.lower()) and self._is_spread()):
+        is_header = "header" in self.package and self._is_header()
+        if len(self.contacts) < 2 or (is_component and not is_module and not is_header):
             return "component"
-        if len(self.contacts) < 2:
-            return "component"
-        return self._kind_by_shape(is_connector)
+        return self._kind_by_shape(says("connector", self.text))
 
     def _kind_by_shape(self, is_connector: bool) -> Kind:
         is_wired = says("cable", self.footprint.value.lower())
@@ -130,7 +135,8 @@ class Part:
             is_long = layout.pitch_mm > 1.9 and len(self.contacts) >= 10 and len(layout.rows) == 2
             return len(layout.rows) <= 2 and layout.width_mm < 7.5 and (is_named or is_long)
         is_compact = layout.width_mm < (len(layout.rows) - 1) * layout.pitch_mm + 0.5
-        return is_compact and (is_named or self._has_header_pins() or len(layout.rows) > 1)
+        is_telling = len(self.contacts) >= 4 and (self._has_header_pins() or len(layout.rows) > 1)
+        return is_compact and (is_named or is_telling)
 
     def _is_spread(self) -> bool:
         """Rows of header pins far apart, as under a plug-in module."""

@@ -10,7 +10,7 @@ from shapely.geometry import Point, Polygon
 
 from stackemc.core.stack.candidates import Part
 from stackemc.core.stack.forms import Fit, fit_forms
-from stackemc.core.stack.headers import facing_groups, is_plain, lone_headers, repeats
+from stackemc.core.stack.headers import facing_groups, is_plain, lone_groups, repeats
 from stackemc.core.stack.mating import Mating, Side, matings
 from stackemc.core.stack.site import Site
 from stackemc.core.stack.tables import says
@@ -19,11 +19,16 @@ BOTH_HALVES = 100
 LARGE_MEZZANINE = 80
 MEZZANINE = 58
 FACING_HEADERS = 45
+PIECE_OF_FORM = 44
 MODULE = 40
 CARD = 30
 LONE_HEADER = 20
 """The ranks of the rules. Those of form factors are in `forms.toml`."""
 
+CARRIER_RATIO = 2.0
+"""A board with this many times the area of its mate is the carrier."""
+
+_LOWEST_HEADER_MM = 5
 _LARGE_PINS = 80
 _MOST_OUTLINES = 6
 
@@ -62,7 +67,10 @@ def propose(site: Site) -> list[Choice]:
     distinct: list[Choice] = []
     for choice in choices:
         taken = {part for other in distinct for part in _claimed(other)}
-        if taken.isdisjoint(choice.parts):
+        is_breakout = choice.rank <= FACING_HEADERS and all(
+            repeats(site, part, list(taken)) for part in choice.parts if part.kind == "header"
+        )
+        if taken.isdisjoint(choice.parts) and not (is_breakout and choice.parts[0].kind == "header"):
             distinct.append(choice)
     return distinct
 
@@ -77,29 +85,47 @@ def _signals(site: Site, choice: Choice) -> int:
 
 def _on_outline(site: Site, outline: Polygon | None) -> Iterator[Choice]:
     parts = site.parts_on(outline)
-    pluggable = [part for part in parts if part.kind in ("header", "module", "mezzanine")]
-    for fit in fit_forms(pluggable, site.roles, site.hole_points):
-        rank = fit.form.rank - (0 if fit.is_whole or len(fit.parts) > 1 else 25)
-        if not fit.form.edgewise and any(part.is_angled for part in fit.parts):
-            rank = LONE_HEADER
-        reason = f"the pins follow the {fit.form.name} layout"
-        yield _with_companions(site, Choice(fit.parts, max(rank, 1), reason, fit), parts, outline)
-    for group in _mezzanine_groups(parts):
-        is_large = sum(len(part.contacts) for part in group) >= _LARGE_PINS or group[0].family.standard
-        reason = f"a board-to-board connector, {group[0].family.name}"
-        choice = Choice(group, LARGE_MEZZANINE if is_large else MEZZANINE, reason)
-        yield _with_companions(site, choice, parts, outline)
-    for group in facing_groups(site, parts, outline):
-        choice = Choice(group, FACING_HEADERS, "parallel headers that a board would span")
-        yield _with_companions(site, choice, parts, outline)
+    choices = [
+        *_form_choices(site, parts),
+        *map(_mezzanine_choice, _mezzanine_groups(parts)),
+        *(
+            Choice(group, FACING_HEADERS, "parallel headers, placed to hold a board")
+            for group in facing_groups(site, parts, outline)
+        ),
+        *(
+            Choice(group, LONE_HEADER, "placed or named like a stacking header")
+            for group in lone_groups(site, parts, outline)
+        ),
+    ]
+    yield from (_with_companions(site, choice, parts, outline) for choice in choices)
     for part in parts:
         if part.kind == "module":
             yield Choice((part,), MODULE, "the footprint of a plug-in board")
         elif part.kind == "card":
             yield Choice((part,), CARD, f"a card connector, {part.family.name}")
-    for part in lone_headers(site, parts, outline):
-        choice = Choice((part,), LONE_HEADER, "a header that is placed or named like one for stacking")
-        yield _with_companions(site, choice, parts, outline)
+
+
+def _form_choices(site: Site, parts: Sequence[Part]) -> Iterator[Choice]:
+    """A form may be drawn with a shrouded header's footprint, so long ones are tried too."""
+    kinds = ("header", "module", "mezzanine")
+    pluggable = [
+        part for part in parts if part.kind in kinds or (part.kind == "cable" and len(part.contacts) >= 26)
+    ]
+    fits = fit_forms(pluggable, site.roles, site.hole_points)
+    for fit in fits:
+        rank = fit.form.rank
+        if not fit.form.edgewise and any(part.is_angled for part in fit.parts):
+            rank = LONE_HEADER
+        elif not fit.is_whole and len(fit.parts) == 1:
+            rank = min(rank, PIECE_OF_FORM)
+        joined = (part for other in fits if other.form.name == fit.form.includes for part in other.parts)
+        yield Choice((*fit.parts, *joined), rank, f"the pins follow the {fit.form.name} layout", fit)
+
+
+def _mezzanine_choice(group: tuple[Part, ...]) -> Choice:
+    is_large = sum(len(part.contacts) for part in group) >= _LARGE_PINS or group[0].family.standard
+    reason = f"a board-to-board connector, {group[0].family.name}"
+    return Choice(group, LARGE_MEZZANINE if is_large else MEZZANINE, reason)
 
 
 def _mezzanine_groups(parts: Sequence[Part]) -> list[tuple[Part, ...]]:
@@ -113,20 +139,26 @@ def _mezzanine_groups(parts: Sequence[Part]) -> list[tuple[Part, ...]]:
 
 
 def _with_companions(site: Site, choice: Choice, parts: Sequence[Part], outline: Polygon | None) -> Choice:
-    """Adds the upright headers on the underside: between two boards, they can take no cable."""
+    """Adds the upright connectors on the underside: between two boards, they can take no cable."""
     other = choice.fit.other_outline if choice.fit else None
-    is_carrier = other is not None and outline is not None and outline.area > 2 * other.area
     first = choice.parts[0]
-    if is_carrier or first.is_angled or (first.layout.is_smd and not site.is_underneath(first)):
+    is_carrier = other is not None and outline is not None and outline.area > CARRIER_RATIO * other.area
+    # Designers often draw a standard's through-hole header on top, though it is fitted underneath.
+    points_down = site.is_underneath(first) or (choice.fit is not None and not first.layout.is_smd)
+    if is_carrier or first.is_angled or not points_down or first.family.height_mm < _LOWEST_HEADER_MM:
         return choice
     group = list(choice.parts)
     for part in parts:
         is_between = other is None or other.contains(Point(part.centre.real, part.centre.imag))
+        is_tall = (
+            part.kind == "mezzanine"
+            and first.kind != "mezzanine"
+            and part.family.height_mm >= _LOWEST_HEADER_MM
+        )
         is_alike = says("socket", part.text) or abs(part.layout.pitch_mm - first.layout.pitch_mm) < 0.03
-        is_possible = part not in group and is_plain(part) and site.is_underneath(part)
-        if is_possible and is_between and is_alike and part.nets and not repeats(site, part, group):
-            if first.kind != "mezzanine" or first.family.height_mm >= 5:
-                group.append(part)
+        fits = is_between and site.is_underneath(part) and (is_tall or (is_plain(part) and is_alike))
+        if fits and part not in group and part.nets and not repeats(site, part, group):
+            group.append(part)
     return replace(choice, parts=tuple(group))
 
 

@@ -99,8 +99,9 @@ def _without_tabs(contacts: list[Contact], angle_deg: float) -> tuple[Contact, .
 
     usual = Counter(map(shape, contacts)).most_common(1)[0][0]
     plain = [contact for contact in contacts if shape(contact) == usual]
-    if len(plain) < 4 or 2 * sum(map(is_tab, plain)) > len(plain):
+    if len(plain) < 4:
         return tuple(contacts)
+    is_lettered = 2 * sum(contact.pad.number.isdigit() for contact in plain) < len(plain)
     layout = Layout(plain, angle_deg)
     low, high = layout.local.real.min(), layout.local.real.max()
     is_strip = layout.is_smd and len(layout.rows) == 2 and layout.width_mm < _WIDEST_PAIR_MM
@@ -116,7 +117,7 @@ def _without_tabs(contacts: list[Contact], angle_deg: float) -> tuple[Contact, .
                 continue
             if beyond > 0 and layout.pitch_mm < 1.3:
                 continue
-        if not is_tab(contact) or (contact.pad.drill_mm and shape(contact) == usual and not layout.is_smd):
+        if not is_tab(contact) or (shape(contact) == usual and (is_lettered or not layout.is_smd)):
             kept.append(contact)
     return tuple(kept)
 

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from shapely.geometry import Polygon, box
 
+from stackemc.core.names import Role
 from stackemc.core.stack.align import Move, Pattern, tolerance_mm
 from stackemc.core.stack.candidates import Part
 from stackemc.core.stack.contacts import Contact
-from stackemc.core.stack.roles import NetRoles, is_named
+from stackemc.core.stack.roles import NetRoles
 from stackemc.core.stack.tables import Form, forms, found
-from stackemc.core.units import ComplexArray
+from stackemc.core.units import ComplexArray, FloatArray, IntArray
 
 _ANCHORS = 8
 """So many of the largest connectors are tried as a form's first piece."""
 _WHOLE = 0.85
 _HOLE_TOLERANCE_MM = 0.6
-_AGREEMENT = {
+_AGREEMENT: dict[tuple[str, Role | None], float] = {
     ("G", "ground"): 1.0,
     ("P", "power"): 1.0,
     ("G", "signal"): -1.0,
@@ -67,86 +69,91 @@ class _Search:
         self.roles = roles
         self.holes = holes
         self.parts = [part for part in parts if abs(part.layout.pitch_mm - form.pitch_mm) < 0.03]
-        self.pattern = Pattern(form.points, tolerance_mm(form.pitch_mm))
+        self.named = {part for part in self.parts if found(form.pattern, f"{part.text} {part.functions}")}
 
     def fits(self) -> Iterator[Fit]:
-        sizes = [len(part.layout.points) for part in self.parts]
-        if sum(sizes) < self.form.least * self.form.required:
+        form = self.form
+        sizes = np.array([len(part.layout.points) for part in self.parts])
+        if sizes.sum() < form.least * form.required:
+            return
+        pattern = _pattern(form)
+        moves = [
+            move
+            for part in self._anchors()
+            for move in pattern.moves(part.layout.mating_points, part.layout.axis, 1, _share(part))
+        ]
+        if not moves:
             return
         points = np.concatenate([part.layout.mating_points for part in self.parts])
-        starts = np.cumsum([0, *sizes[:-1]])
-        least = np.array([_share(part) for part in self.parts]) * sizes
-        for anchor in self._anchors():
-            layout = anchor.layout
-            moves = list(self.pattern.moves(layout.mating_points, layout.axis, 1, _share(anchor)))
-            if not moves:
-                continue
-            landed = self.pattern.landing(np.array([move(points) for move in moves]))
-            counts = np.add.reduceat((landed >= 0).astype(int), starts, axis=1)
-            inside = counts >= least
-            for k in np.flatnonzero((counts * inside).sum(axis=1) >= self.form.least * self.form.required):
-                places = np.split(landed[k], starts[1:])
-                fit = self._judge(
-                    {self.parts[n]: places[n].tolist() for n in np.flatnonzero(inside[k])}, moves[k]
-                )
-                if fit:
-                    yield fit
+        landed = pattern.landing(np.array([move(points) for move in moves]))
+        starts = np.cumsum(sizes) - sizes
+        counts = np.add.reduceat((landed >= 0).astype(int), starts, axis=1)
+        inside = counts >= sizes * [_share(part) for part in self.parts]
+        landed[~np.repeat(inside, sizes, axis=1)] = -1
+        votes = np.where(landed >= 0, self._votes()[np.arange(len(points)), landed], 0)
+        agreed, opposed = np.maximum(votes, 0).sum(axis=1), np.maximum(-votes, 0).sum(axis=1)
+        is_enough = (landed >= 0).sum(axis=1) >= form.least * form.required
+        for k in np.flatnonzero(is_enough & (3 * opposed <= agreed + 1)):
+            members = {self.parts[n]: landed[k, starts[n] :] for n in np.flatnonzero(inside[k])}
+            fit = self._judge(members, moves[k], float(agreed[k]), float(opposed[k]))
+            if fit:
+                yield fit
 
     def _anchors(self) -> list[Part]:
-        fitting = (
-            part for part in self.parts if 6 <= len(part.contacts) <= len(self.form.marks) / _share(part)
-        )
-        by_promise = sorted(fitting, key=lambda part: (not self._is_named(part), -len(part.contacts)))
-        return by_promise[:_ANCHORS]
+        """The connectors that could be a piece of the form, likeliest first."""
+        most = len(self.form.marks)
+        fitting = [part for part in self.parts if 6 <= len(part.contacts) <= most / _share(part)]
+        return sorted(fitting, key=lambda part: (part not in self.named, -len(part.contacts)))[:_ANCHORS]
 
-    def _is_named(self, part: Part) -> bool:
-        functions = " ".join(contact.pad.function for contact in part.contacts).lower()
-        return found(self.form.pattern, f"{part.text} {functions}")
+    def _votes(self) -> FloatArray:
+        """[contacts, pins of the form]: what each pairing would say for or against the form."""
+        roles = [
+            self.roles.evident_role(contact.net, contact.pad.function)
+            for part in self.parts
+            for contact in part.layout.contacts
+        ]
+        rows = {role: [_AGREEMENT.get((mark, role), 0.0) for mark in self.form.marks] for role in set(roles)}
+        return np.array([rows[role] for role in roles])
 
-    def _judge(self, members: dict[Part, list[int]], move: Move) -> Fit | None:
+    def _judge(self, members: dict[Part, IntArray], move: Move, agreed: float, opposed: float) -> Fit | None:
+        """A whole form needs three pieces of evidence, and a piece of one needs four."""
         form = self.form
         places = {
-            contact: place
+            contact: int(place)
             for part, landed in members.items()
             for contact, place in zip(part.layout.contacts, landed)
             if place >= 0
         }
         covered = len({place for place in places.values() if place < form.required})
-        marks = {contact: form.marks[place] for contact, place in places.items()}
-        votes = [_AGREEMENT.get((mark, self._role(contact)), 0.0) for contact, mark in marks.items()]
-        agreed, opposed = sum(vote for vote in votes if vote > 0), -sum(vote for vote in votes if vote < 0)
-        is_named = any(map(self._is_named, members))
-        holes = self._holes_in_place(move)
         is_whole = covered >= _WHOLE * form.required
+        is_named = not self.named.isdisjoint(members)
         is_spread = len(members) > 1 or next(iter(members)).kind == "module"
+        if covered < form.least * form.required or not (is_whole or agreed >= 2):
+            return None
+        if 3 * opposed > agreed + (is_named and is_whole) or (
+            opposed and not (is_whole or is_spread or is_named)
+        ):
+            return None
+        holes = self._holes_in_place(move)
         evidence = agreed + 3 * is_named + holes + (is_spread and covered >= 16)
-        if form.edgewise and not is_named:
-            evidence += all(part.is_angled for part in members) * (1 if is_whole else 0) - 1
-        if covered < form.least * form.required or 3 * opposed > agreed + is_named * is_whole:
+        if form.edgewise and not is_named and not all(part.is_angled for part in members):
             return None
-        if evidence < (3 if is_whole else 4) or not (is_whole or agreed >= 2):
-            return None
-        if not (is_whole or is_spread or is_named) and opposed:
+        if evidence < (3 if is_whole else 4) or (holes < 2 and any(part.kind == "cable" for part in members)):
             return None
         strays = sum(len(part.contacts) for part in members) - len(places)
         score = len(places) - (form.required - covered) / 4 - strays + 2 * evidence - 4 * opposed
-        return Fit(form, tuple(members), marks, move.inverse, score, is_whole)
-
-    def _role(self, contact: Contact) -> str:
-        """A name counts even where its net goes nowhere; a net with no name may be anything."""
-        role = self.roles.role(contact.net)
-        if role == "open":
-            names = (contact.net, contact.pad.function)
-            return next(
-                (kind for kind in ("ground", "power") if any(is_named(kind, name) for name in names)), role
-            )
-        return "open" if role == "signal" and is_named("unnamed", contact.net) else role
+        in_order = sum(contact.pad.number == "1" and place == 0 for contact, place in places.items())
+        marks = {contact: form.marks[place] for contact, place in places.items()}
+        return Fit(form, tuple(members), marks, move.inverse, score + in_order / 10, is_whole)
 
     def _holes_in_place(self, move: Move) -> int:
-        moved = move(self.holes)
-        return sum(
-            bool((abs(moved - complex(*hole)) < _HOLE_TOLERANCE_MM).any()) for hole in self.form.holes_mm
-        )
+        distances = abs(move(self.holes)[:, None] - [complex(*hole) for hole in self.form.holes_mm])
+        return int((distances < _HOLE_TOLERANCE_MM).any(axis=0).sum())
+
+
+@cache
+def _pattern(form: Form) -> Pattern:
+    return Pattern(form.points, tolerance_mm(form.pitch_mm))
 
 
 def _share(part: Part) -> float:

@@ -8,9 +8,11 @@ from itertools import combinations
 import numpy as np
 from shapely.geometry import Polygon
 
+from stackemc.core.names import Role
 from stackemc.core.stack.candidates import Part
 from stackemc.core.stack.site import Site
 from stackemc.core.stack.tables import says
+from stackemc.core.units import FloatArray
 
 _LEAST_PINS = 4
 _EDGE_MM = 7.0
@@ -21,13 +23,19 @@ _LEAST_SPAN_MM = 7.0
 def is_plain(part: Part) -> bool:
     """An upright header with no sign of another use."""
     is_upright = part.kind == "header" and not part.is_angled and len(part.contacts) >= _LEAST_PINS
-    return is_upright and not says("service", part.footprint.value.lower())
+    return is_upright and not _has_other_use(part)
+
+
+def _has_other_use(part: Part) -> bool:
+    value = part.footprint.value.lower()
+    return says("service", value) or says("cable", value)
 
 
 def repeats(site: Site, part: Part, group: Sequence[Part]) -> bool:
     """Whether a header only brings out signals that the group already has."""
     signals = {net for net in part.nets if site.roles.role(net) == "signal"}
-    return 2 * len(signals & {net for other in group for net in other.nets}) > len(signals)
+    shared = len(signals & {net for other in group for net in other.nets})
+    return shared > 1 and 2 * shared > len(signals)
 
 
 def facing_groups(site: Site, parts: Sequence[Part], outline: Polygon | None) -> Iterator[tuple[Part, ...]]:
@@ -43,22 +51,47 @@ def facing_groups(site: Site, parts: Sequence[Part], outline: Polygon | None) ->
         yield tuple(sorted(group, key=parts.index))
 
 
-def lone_headers(site: Site, parts: Sequence[Part], outline: Polygon | None) -> Iterator[Part]:
-    """Headers that stack by themselves: at least two signs must say so."""
-    for part in filter(is_plain, parts):
-        pins = len(part.contacts)
+def lone_groups(site: Site, parts: Sequence[Part], outline: Polygon | None) -> Iterator[tuple[Part, ...]]:
+    """Headers for which at least two signs speak, each with those that lie against it."""
+    headers = [part for part in parts if is_plain(part)]
+    underneath = sum(map(site.is_underneath, headers))
+    for part in headers:
+        block = [other for other in headers if other is part or _forms_block(site, part, other)]
+        pins = sum(len(other.contacts) for other in block)
         signs = (
-            site.is_underneath(part) * (2 if pins >= 10 else 1)
-            + says("socket", part.text)
-            + 2
-            * says(
-                "stacking", f"{part.footprint.library_id.rpartition(':')[2]} {part.footprint.value}".lower()
-            )
-            + (pins >= 20 and says("socket", part.text))
+            site.is_underneath(part) * (2 if pins >= 10 or underneath > 1 else 1)
+            + says("socket", part.text) * (2 if pins >= 20 else 1)
+            + 2 * says("stacking", f"{part.package} {part.footprint.value.lower()}")
+            + 2 * (len(block) > 1 and pins >= 100)
             + (outline is not None and _fills_small_board(part, outline))
         )
-        if pins >= 6 and signs >= 2 and any(site.roles.role(net) == "signal" for net in part.nets):
-            yield part
+        if pins >= 6 and signs >= 2 and _has(site, "signal", block):
+            yield tuple(block)
+    if len(parts) == 1 and parts[0].kind == "header" and _is_only_way_in(site, parts[0]):
+        yield (parts[0],)
+
+
+def _has(site: Site, role: Role, parts: Sequence[Part]) -> bool:
+    return any(site.roles.role(net) == role for part in parts for net in part.nets)
+
+
+def _is_only_way_in(site: Site, part: Part) -> bool:
+    """Whether a board's only connector, however small, points down from it."""
+    is_upright = not (part.is_angled or part.layout.is_smd or _has_other_use(part))
+    return (
+        is_upright
+        and site.is_underneath(part)
+        and _has(site, "ground", [part])
+        and _has(site, "signal", [part])
+    )
+
+
+def _forms_block(site: Site, first: Part, second: Part) -> bool:
+    """Whether two long headers lie side by side, too close for a cable's plug."""
+    offset = _offset(first, second)
+    is_long = min(len(first.contacts), len(second.contacts)) >= 16
+    is_touching = offset.imag < 2.1 * first.layout.pitch_mm and offset.real < first.layout.length_mm / 4
+    return is_long and is_touching and _are_parallel(first, second) and not repeats(site, second, [first])
 
 
 def _fills_small_board(part: Part, outline: Polygon) -> bool:
@@ -68,7 +101,7 @@ def _fills_small_board(part: Part, outline: Polygon) -> bool:
     )
 
 
-def _extent(part: Part, outline: Polygon) -> tuple[np.ndarray, np.ndarray]:
+def _extent(part: Part, outline: Polygon) -> tuple[FloatArray, FloatArray]:
     """The outline's corners along and across a header, from its middle."""
     local = (np.asarray(outline.exterior.coords) @ [1, 1j] - part.centre) / part.layout.axis
     return local.real, local.imag

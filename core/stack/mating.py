@@ -16,7 +16,7 @@ from stackemc.core.stack.roles import NetRoles, is_named, short_name
 _LANDED = 0.9
 """The share of the smaller of two connectors that must meet the other for them to be a pair."""
 _BLADE_REACH_MM = 2.0
-_AGREEMENT = {
+_AGREEMENT: dict[frozenset[str | None], float] = {
     frozenset({"ground"}): 2.0,
     frozenset({"power"}): 1.0,
     frozenset({"ground", "power"}): -3.0,
@@ -119,11 +119,7 @@ class _Search:
         return Mating(self.host, move.inverse, pairs, partners, names, agreed, opposed, score)
 
     def _vote(self, own: Contact, other: Contact) -> float:
-        sides = ((self.board.roles, own.net), (self.host.roles, other.net))
-        roles = [
-            "open" if roles.role(net) == "signal" and is_named("unnamed", net) else roles.role(net)
-            for roles, net in sides
-        ]
+        roles = (self.board.roles.evident_role(own.net), self.host.roles.evident_role(other.net))
         return _AGREEMENT.get(frozenset(roles), 0.0)
 
     def _share_name(self, own: Contact, other: Contact) -> bool:

@@ -13,17 +13,16 @@ from stackemc.core.models.geometry import Plate
 from stackemc.core.settings.stack import StackSettings
 from stackemc.core.stack.align import Move, as_points
 from stackemc.core.stack.candidates import Part
-from stackemc.core.stack.choice import Choice
+from stackemc.core.stack.choice import CARRIER_RATIO, Choice
 from stackemc.core.stack.model import Pin
 from stackemc.core.stack.notes import Notes, listed
 from stackemc.core.stack.site import OVERHANG_MM, Site
 from stackemc.core.stack.tables import found
-from stackemc.core.units import MM, Ring
+from stackemc.core.units import MM, ComplexArray, Ring
 
-_CARRIER = 2.0
-"""A board with this many times the area of its mate is the carrier."""
 _MODULE_MARGIN_MM = 2.5
 _NARROWEST_MODULE_MM = 12.0
+_SMALLEST_MODULE_MM = 30.0
 
 
 def polygon_of(corners: Ring, setting: str) -> Polygon:
@@ -69,7 +68,7 @@ def _other_board(site: Site, choice: Choice, own: Polygon) -> tuple[Polygon | No
         other = choice.mating.host_outline
         is_here = choice.mating.host.roles is site.roles
         source = "the other board in this file" if is_here else "the other board's outline"
-        return other, source, other is not None and own.area > _CARRIER * other.area
+        return other, source, other is not None and own.area > CARRIER_RATIO * other.area
     first = choice.parts[0]
     if choice.fit:
         form, other = choice.fit.form, choice.fit.other_outline
@@ -77,7 +76,7 @@ def _other_board(site: Site, choice: Choice, own: Polygon) -> tuple[Polygon | No
         if other is None:
             return None, "", False
         if form.other == "host":
-            return other, source, own.area > _CARRIER * other.area
+            return other, source, own.area > CARRIER_RATIO * other.area
         if not _is_module_itself(site, choice, own, other):
             return other, source, True
         return None, "", False
@@ -121,7 +120,7 @@ def _standard_module(site: Site, choice: Choice, own: Polygon) -> tuple[Polygon 
     if part.kind == "card":
         is_carrier = len({contact.pad.layers[0] for contact in part.contacts}) == 1
     else:
-        is_carrier = found(part.family.carrier, part.text) or own.area > _CARRIER * area or ports > 2
+        is_carrier = found(part.family.carrier, part.text) or own.area > CARRIER_RATIO * area or ports > 2
     if not is_carrier:
         return None, ""
     ahead = min((1j, -1j), key=lambda side: abs(_room(part, side, own) - shape.edge_mm))
@@ -145,12 +144,15 @@ def _spanned_module(site: Site, choice: Choice, own: Polygon) -> tuple[Polygon |
         0
     ] > _NARROWEST_MODULE_MM
     is_on_top = first.kind == "module" or not site.is_underneath(first)
-    if is_spread and is_on_top and own.area > 1.25 * _CARRIER * spanned.area:
+    if is_spread and is_on_top and own.area > 1.25 * CARRIER_RATIO * spanned.area:
         return spanned, "a module that just covers {0}"
+    side = max(_SMALLEST_MODULE_MM, 1.2 * _sides(spanned)[1])
+    if not is_spread and is_on_top and first.kind == "mezzanine" and own.area > 12 * side**2:
+        return _rectangle(np.array([first.centre]), first.layout.axis, side / 2), "a square module on {0}"
     return None, ""
 
 
-def _rectangle(points: np.ndarray, axis: complex, margin: float) -> Polygon:
+def _rectangle(points: ComplexArray, axis: complex, margin: float) -> Polygon:
     local = points / axis
     shape = box(
         local.real.min() - margin,

@@ -108,6 +108,14 @@ class NetRoles:
             return "open"
         return "power" if self.is_power(net) else "signal"
 
+    def evident_role(self, net: str, function: str = "") -> Role | None:
+        """The role as evidence of a pin-out. A name counts even on an open pin; no name says nothing."""
+        role = self.role(net)
+        if role == "open":
+            supplies: tuple[Role, ...] = ("ground", "power")
+            return next((kind for kind in supplies if is_named(kind, net) or is_named(kind, function)), None)
+        return None if role == "signal" and is_named("unnamed", net) else role
+
     def goes_nowhere(self, net: str) -> bool:
         """Whether the net is no net at all, or ends at its only pin."""
         return not net or is_named("open", net) or (len(self.users[net]) < 2 and net not in self._planes)

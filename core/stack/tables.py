@@ -76,6 +76,7 @@ class Form:
     holes_mm: tuple[Point, ...] = ()
     height_mm: float | None = None
     family: str = ""
+    includes: str = ""
     least: float = 0.85
     varies: bool = False
     edgewise: bool = False
