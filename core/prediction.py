@@ -12,9 +12,12 @@ from shapely.geometry import Polygon
 
 from stackemc.core.errors import StackemcError, TooLargeError
 from stackemc.core.files import PathLike
+from stackemc.core.models.circuits import Circuit
+from stackemc.core.models.estimates import row_resonance
 from stackemc.core.models.geometry import Geometry, Plate, Wire
 from stackemc.core.models.peaks import find_peaks
 from stackemc.core.models.registry import respond
+from stackemc.core.models.spice import netlist
 from stackemc.core.models.sweep import Load, Sweep
 from stackemc.core.names import DEFAULT_MODEL
 from stackemc.core.schema import AnyCase, Document, NonNegative, Number, Schema, load_toml
@@ -121,6 +124,19 @@ class Prediction:
     stack: StackDescription = field(repr=False)
     sweep: Sweep = field(repr=False)
 
+    @property
+    def paper_estimate_mhz(self) -> float | None:
+        """Válek and Leone's closed form, for a `lumped` stack of one signal pin and its grounds."""
+        roles = [pin.role for pin in self.stack.pin]
+        if self.model != "lumped" or roles.count("signal") != 1 or "ground" not in roles:
+            return None
+        geometry, signal = self.stack.geometry, roles.index("signal")
+        pitch = min(geometry.spacings[signal, k] for k, role in enumerate(roles) if role == "ground")
+        a, b = geometry.plate.rectangle[2]
+        return (
+            row_resonance(a, b, geometry.height, pitch, geometry.radii[signal], roles.count("ground")) / MHZ
+        )
+
 
 def load_stack(path: PathLike) -> StackDescription:
     """Read a stack file."""
@@ -161,6 +177,17 @@ def predict(
     )
 
 
+def spice_netlist(prediction: Prediction) -> str:
+    """The equivalent circuit, driven at the first signal pin. For `fullwave` it is that of `plates`."""
+    sweep, stack = prediction.sweep, prediction.stack
+    circuit = (
+        sweep.response
+        if isinstance(sweep.response, Circuit)
+        else Circuit("plates", stack.geometry, sweep.high)
+    )
+    return netlist(circuit, sweep.loads, stack.names, sweep.driven[0])
+
+
 def prediction_document(prediction: Prediction) -> dict[str, Any]:
     """The prediction in JSON's own types."""
     return {
@@ -168,6 +195,7 @@ def prediction_document(prediction: Prediction) -> dict[str, Any]:
         "model": prediction.model,
         "frequencies_mhz": prediction.frequencies_mhz.tolist(),
         "resonances_mhz": [round(peak, 2) for peak in prediction.resonances_mhz],
+        "paper_estimate_mhz": prediction.paper_estimate_mhz,
         "pins": [
             {
                 "name": pin.name,

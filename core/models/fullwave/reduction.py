@@ -62,11 +62,9 @@ def _joined(blocks: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return np.block([[blocks[0], blocks[1]], [blocks[1].T, blocks[2]]])
 
 
-def reduce(
-    structure: Structure, top: float, progress: Progress = no_progress, *, whole: bool = False
-) -> Reduced:
-    """For wavenumbers up to `top`. `whole` keeps every unknown of the plates, to check the reduction."""
-    shapes = np.eye(len(structure.plate_inductance)) if whole else current_shapes(structure, top, progress)
+def reduce(structure: Structure, top: float, progress: Progress = no_progress) -> Reduced:
+    """For wavenumbers up to `top`."""
+    shapes = current_shapes(structure, top, progress)
     shape_maps = [part.T @ shapes for part in structure.plate_maps]
     mutual = structure.mutual_inductance.T @ shapes
     inductance = _joined([structure.wire_inductance, mutual, shapes.T @ structure.plate_inductance @ shapes])
