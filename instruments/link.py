@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import select
 import socket
 import time
 from collections.abc import Iterator
@@ -184,7 +185,10 @@ class Link:
             yield
         except Exception as error:  # Each of pyvisa-py's protocols has exceptions of its own.
             silent = getattr(error, "error_code", None) == constants.StatusCode.error_timeout
-            if silent or isinstance(error, TimeoutError):
+            if silent and _has_hung_up(_port(self._visa)):
+                cause = f"the analyzer closed the connection at {self._command!r}"
+                remedy = "Check that no other program is using it, and run again."
+            elif silent or isinstance(error, TimeoutError):
                 cause = f"no whole reply to {self._command!r} within {timeout_s:.3g} s"
                 remedy = "Check the link, or allow more time with --timeout."
             else:
@@ -205,6 +209,14 @@ def _session(visa: MessageBasedResource) -> Any:
 def _port(visa: MessageBasedResource) -> Any:
     """The socket, serial port or protocol client under pyvisa-py."""
     return getattr(_session(visa), "interface", None)
+
+
+def _has_hung_up(port: object) -> bool:
+    """pyvisa-py reports the end of a socket as a time-out."""
+    with contextlib.suppress(OSError):
+        if isinstance(port, socket.socket) and select.select([port], [], [], 0)[0]:
+            return not port.recv(1, socket.MSG_PEEK)
+    return False
 
 
 def _reason(error: Exception) -> str:

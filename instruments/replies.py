@@ -13,7 +13,8 @@ from stackemc.instruments.link import LinkError, garbled
 _LEVELS_DBM = (-400, 200)
 _HEADER_SLACK = 2
 """Whether a block's length counts its leading space and its terminator is not documented."""
-_SWITCH = {"1": "ON", "+1": "ON", "0": "OFF", "+0": "OFF"}
+_SPELLINGS = {"ON": r"ON|\+?1", "OFF": r"OFF|\+?0", "DBM": "DBM"}
+"""Other keywords may come in their long form, but DBMV is not DBM."""
 
 
 def number(reply: str, command: str) -> float:
@@ -29,8 +30,8 @@ def number(reply: str, command: str) -> float:
 
 def says(reply: str, word: str) -> bool:
     """Whether a reply is this keyword, in its short or long form, or as 0 or 1."""
-    tidy = reply.strip('"').upper()
-    return _SWITCH.get(tidy, tidy)[:3] == word.upper()[:3]
+    pattern = _SPELLINGS.get(word.upper(), rf"{re.escape(word[:4])}\w*")
+    return re.fullmatch(pattern, reply.strip('"'), re.IGNORECASE) is not None
 
 
 def levels(words: list[str], command: str) -> FloatArray:
