@@ -1,0 +1,81 @@
+"""From a click on the toolbar to the markers in a real KiCad, on the 40-pin example HAT.
+
+Needs the test extra, KiCad 9, Xvfb, openbox and xdotool. No browser starts, so its time is left out.
+"""
+
+from __future__ import annotations
+
+import json
+import shutil
+import statistics
+import sys
+import time
+import urllib.request
+
+from timing import EXAMPLES, ROOT
+
+sys.path.append(str(ROOT / "tests"))
+
+from support.kicad import Desktop, wait_for
+
+REPEATS = 5
+direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def marker_ids(desktop: Desktop) -> set[str]:
+    return {item.id.value for item in desktop.markers()}
+
+
+def click(desktop: Desktop) -> tuple[float, float]:
+    """Seconds until the browser is given the page, and until the markers stand."""
+    tabs, old = len(desktop.opened()), marker_ids(desktop)
+    desktop.aim("audit")
+    start = time.perf_counter()
+    desktop.xdotool("click", 1)
+    wait_for(lambda: desktop.opened()[tabs:], "the page", every_s=0.01)
+    page = time.perf_counter() - start
+    wait_for(lambda: marker_ids(desktop) - old, "the markers", every_s=0.05)
+    markers = time.perf_counter() - start
+    desktop.xdotool("mousemove", 800, 12)
+    return page, markers
+
+
+def edit(url: str, action: str, request: dict[str, object]) -> float:
+    """Seconds from an edit until the page is sent the new margins."""
+    with direct.open(url + "events") as events:
+        news = (json.loads(line[5:]) for line in events if line.startswith(b"data:"))
+        next(news)
+        headers = {"Origin": url.rsplit("/", 2)[0]}
+        start = time.perf_counter()
+        direct.open(urllib.request.Request(url + action, json.dumps(request).encode(), headers)).close()
+        next(change for change in news if change.get("view"))
+        elapsed = time.perf_counter() - start
+    time.sleep(1)  # The next edit then meets the advice at work, as a user's would.
+    return elapsed
+
+
+def show(what: str, seconds: list[float]) -> None:
+    print(f"{what:<44}{statistics.median(seconds):.2f} s (slowest {max(seconds):.2f} s)")
+
+
+def main() -> None:
+    with Desktop() as desktop:
+        for name in ("hat.kicad_pcb", "hat.stackemc.toml"):
+            shutil.copy(EXAMPLES / name, desktop.home)
+        desktop.open(desktop.home / "hat.kicad_pcb")
+        cold = []
+        for _ in range(REPEATS):
+            desktop.end_plugins()
+            cold.append(click(desktop))
+        show("First click, until the page is opened", [page for page, _ in cold])
+        show("First click, until the markers", [markers for _, markers in cold])
+        show("Later click, until the markers", [click(desktop)[1] for _ in range(REPEATS)])
+        url, steps = desktop.opened()[-1], range(REPEATS)
+        signals = ({"net": "SPI_SCLK", "changes": {"frequency_mhz": 20 + step}} for step in steps)
+        show("A changed signal, until the margins", [edit(url, "signal", request) for request in signals])
+        heights = ({"changes": {"height_mm": 12 + step}} for step in steps)
+        show("A changed height, until the margins", [edit(url, "set", request) for request in heights])
+
+
+if __name__ == "__main__":
+    main()

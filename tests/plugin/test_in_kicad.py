@@ -1,0 +1,196 @@
+"""The plugin from its zip in a real PCB editor, worked with the mouse, and its page in Chromium."""
+
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from kipy.board_types import BoardCircle, BoardText
+from kipy.geometry import Vector2
+from playwright.sync_api import expect
+
+from support import EXAMPLES, program
+from support.kicad import PROGRAMS, Desktop, wait_for
+
+pytestmark = pytest.mark.xdist_group("kicad")
+PATIENCE_MS = 120_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="module")
+def desktop():
+    for name in PROGRAMS:
+        program(name)
+    with Desktop() as desktop:
+        yield desktop
+
+
+@pytest.fixture(scope="module")
+def board(desktop):
+    path = desktop.home / "Jo's board" / "hat $1.kicad_pcb"
+    path.parent.mkdir()
+    shutil.copy(EXAMPLES / "hat.kicad_pcb", path)
+    desktop.open(path)
+    return path
+
+
+@pytest.fixture
+def settings(desktop, board):
+    """The example's settings beside the board; afterwards no markers and no selection."""
+    path = board.with_suffix(".stackemc.toml")
+    shutil.copy(EXAMPLES / "hat.stackemc.toml", path)
+    yield path
+    if desktop.pcbnew.poll() is None:
+        desktop.board.clear_selection()
+        desktop.board.remove_items(desktop.markers())
+
+
+def click_audit(desktop, page):
+    before = len(desktop.opened())
+    desktop.click("audit")
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(wait_for(lambda: desktop.opened()[before:], "the browser")[0])
+    settle(page)
+
+
+def settle(page):
+    expect(page.locator("#live-status span")).to_contain_text("marked in KiCad")
+
+
+def labels(desktop):
+    return {item.value for item in desktop.markers() if isinstance(item, BoardText)}
+
+
+def ids(desktop):
+    return {item.id.value for item in desktop.markers()}
+
+
+def flagged(document):
+    pins = ({**pin, "ref": part["ref"]} for part in document["connectors"] for pin in part["pins"])
+    return [pin for pin in pins if pin["verdict"] in ("over", "at-risk")]
+
+
+def assert_same_numbers(desktop, page, document):
+    pins, texts = flagged(document), labels(desktop)
+    rings = [item.center for item in desktop.markers() if isinstance(item, BoardCircle)]
+    assert pins
+    assert sorted((round(at.x / 1e6, 3), round(at.y / 1e6, 3)) for at in rings) == sorted(
+        (round(pin["x_mm"], 3), round(pin["y_mm"], 3)) for pin in pins
+    )
+    for pin in pins:
+        (label,) = (text for text in texts if text.startswith(f"{pin['ref']}.{pin['number']} {pin['net']}: "))
+        margin, _, _, frequency = label.split(": ")[1].split()[:4]
+        assert float(margin) == pytest.approx(pin["margin_db"], abs=0.056)
+        assert float(frequency) == pytest.approx(pin["worst_mhz"], abs=0.51)
+        row = page.locator("#pins tr", has=page.get_by_text(f"{pin['ref']} pin {pin['number']}", exact=True))
+        shown = row.locator(".margin").inner_text().replace("−", "-").split()[0]
+        assert float(shown) == pytest.approx(pin["margin_db"], abs=0.056)
+
+
+def shown_command(page):
+    return [*shlex.split(page.locator("#live-command").inner_text())[1:], "--fail-on", "never", "--json", "-"]
+
+
+def test_a_click_marks_the_pins_of_the_headless_audit_in_one_undo_step(
+    desktop, board, settings, page, stackemc
+):
+    original = desktop.board.get_as_string()
+    click_audit(desktop, page)
+    assert_same_numbers(desktop, page, stackemc("audit", board, "--json", "-", status=1).json)
+    assert {item.layer for item in desktop.markers()} <= set(desktop.board.get_enabled_layers())
+
+    desktop.kicad.run_action("common.Interactive.undo")
+    assert desktop.board.get_as_string() == original
+
+
+def test_more_clicks_replace_the_markers_and_clear_restores_the_text(desktop, settings, page):
+    original = desktop.board.get_as_string()
+    click_audit(desktop, page)
+    first, texts = ids(desktop), labels(desktop)
+    for _ in range(3):
+        desktop.click("audit")
+    wait_for(lambda: first.isdisjoint(ids(desktop)), "new markers")
+    wait_for(lambda: len(desktop.plugin_processes()) == 1, "one process")
+    settle(page)
+    assert (len(ids(desktop)), labels(desktop)) == (len(first), texts)
+
+    desktop.click("clear")
+    wait_for(lambda: not desktop.markers(), "the markers to go")
+    assert desktop.board.get_as_string() == original
+
+
+def test_a_pin_clicked_on_the_page_is_selected_in_kicad(desktop, settings, page):
+    click_audit(desktop, page)
+    page.locator("#pins tr", has_text="AUDIO_MCLK").click()
+    (pad,) = wait_for(desktop.board.get_selection, "a selection")
+    assert (pad.number, pad.net.name) == ("31", "AUDIO_MCLK")
+
+
+def test_edits_move_the_markers_and_save_for_the_headless_audit(desktop, settings, page, stackemc):
+    click_audit(desktop, page)
+    page.select_option("#live-net", "GPIO12")
+    page.select_option("[name=kind]", "clock")
+    for name, value in (("frequency_mhz", "50"), ("height_mm", "16")):
+        page.fill(f"[name={name}]", value)
+        page.press(f"[name={name}]", "Enter")
+    page.click("#live-save")
+    wait_for(lambda: "height_mm = 16" in settings.read_text(), "the saved file")
+    expect(page.locator("#live-saved")).not_to_contain_text("unsaved")
+    expect(page.locator("#stack")).to_contain_text("16 mm")
+    settle(page)
+    assert any("GPIO12" in text for text in labels(desktop))
+    assert_same_numbers(desktop, page, stackemc(*shown_command(page)).json)
+
+
+def test_unsaved_edits_and_the_selection_count(desktop, settings, page):
+    settings.write_text(settings.read_text().replace('["J1"]', '["J3"]'))
+    (socket,) = (part for part in desktop.board.get_footprints() if part.reference_field.text.value == "J1")
+    (pad,) = (pad for pad in socket.definition.pads if pad.number == "23")
+    moved = pad.position + Vector2.from_xy_mm(0, 1)
+    socket.position += Vector2.from_xy_mm(0, 1)
+    desktop.board.update_items([socket])
+    try:
+        desktop.board.add_to_selection([socket])
+        click_audit(desktop, page)
+        assert moved in [item.center for item in desktop.markers() if isinstance(item, BoardCircle)]
+        expect(page.locator("#live-command")).to_contain_text("--connector J1")
+    finally:
+        socket.position -= Vector2.from_xy_mm(0, 1)
+        desktop.board.update_items([socket])
+
+
+def test_markers_wait_until_kicad_is_free(desktop, settings, page):
+    click_audit(desktop, page)
+    before = labels(desktop)
+    desktop.xdotool("mousemove", 200, 800, "click", 1, "key", "ctrl+comma")
+    wait_for(lambda: desktop.windows("Preferences"), "a dialog")
+    try:
+        page.select_option("[name=limit]", "fcc-b")
+        expect(page.locator("#live-marking")).to_contain_text("KiCad is busy")
+    finally:
+        desktop.xdotool("key", "Escape")
+    wait_for(lambda: labels(desktop) != before, "new markers")
+    expect(page.locator("#live-marking")).to_be_hidden()
+    page.click("#live-discard")
+    wait_for(lambda: labels(desktop) == before, "the first markers")
+
+
+def test_the_plugin_runs_its_own_copy_of_the_code(desktop, board):
+    code = "import stackemc.core as c, stackemc.plugin as p; print(c.__file__, p.__file__)"
+    places = subprocess.check_output([sys.executable, "-c", code], cwd=desktop.plugin, text=True).split()
+    assert all(place.startswith(str(desktop.plugin)) for place in places)
+
+
+def test_the_plugin_ends_with_kicad_and_then_explains_a_new_board(desktop, settings, page):
+    click_audit(desktop, page)
+    desktop.close_editor()
+    expect(page.locator("#live-ended")).to_contain_text("closed")
+    wait_for(lambda: not desktop.plugin_processes(), "the plugin to end")
+
+    desktop.open()
+    count = len(desktop.opened())
+    desktop.click("audit")
+    page.goto(wait_for(lambda: desktop.opened()[count:], "the browser")[0])
+    expect(page.locator("#live-problem")).to_contain_text("never been saved")
+    assert "Traceback" not in desktop.log()
