@@ -15,6 +15,7 @@ from stackemc.core.names import MODELS
 from stackemc.core.report.page import Section, fragment
 from stackemc.core.units import MHZ, MM, ComplexArray, FloatArray, Progress, db, dbuv, no_progress
 
+MODEL_TITLE = "How it radiates"
 RANGE_DB = 30
 _SHADES = np.array([(247, 249, 252), (190, 215, 238), (250, 200, 90), (214, 82, 36), (100, 12, 40)])
 
@@ -37,14 +38,13 @@ class _Cell:
     colour: str
 
 
-def model_section(audit: Audit, overlay: bool = False, progress: Progress = no_progress) -> Section | None:
-    """For the worst pin, at its worst frequency. None if no pin is driven.
+def model_section(audit: Audit, overlay: bool = False, progress: Progress = no_progress) -> Section:
+    """For the worst pin, at its worst frequency. The audit must have a signal pin.
 
     The circuit models are always laid over the audit's own, as they cost nothing; `overlay` also runs the
     field solver for an audit that did not use it.
     """
-    if audit.sweep is None:
-        return None
+    assert audit.sweep is not None
     result = audit.worst or min(audit.ranked, key=lambda each: each.coupling_rank or 0)
     wire = audit.network.pins.index(audit.pins.index(result))
     sweeps = {}
@@ -73,7 +73,7 @@ def model_section(audit: Audit, overlay: bool = False, progress: Progress = no_p
     body = fragment(
         "model.html", stack=audit.stack, range_db=RANGE_DB, scale=_colours(np.linspace(0, 1, 5)), **context
     )
-    return Section("model", "How it radiates", body)
+    return Section("model", MODEL_TITLE, body)
 
 
 def _curve(audit: Audit, result: PinResult, model: str, sweep: Sweep) -> tuple[FloatArray, FloatArray]:

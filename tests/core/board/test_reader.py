@@ -23,7 +23,10 @@ SMALL = stack_board(["CLK", "GND"])
 def test_a_real_board_reads_as_in_kicad(entry):
     board, facts = read_board(shared_file("boards", entry["name"] + ".kicad_pcb")), entry["facts"]
     assert (len(board.footprints), len(board.pads)) == (facts["footprints"], facts["pads"])
-    assert board.outline_area_mm2 == approx(facts["outline_area_mm2"], rel=0.005)
+    if facts["outline_area_mm2"] is None:  # KiCad gives up on gaps that this reader closes.
+        assert board.outlines
+    else:
+        assert board.outline_area_mm2 == approx(facts["outline_area_mm2"], rel=0.005)
     for connector in facts["connectors"]:
         pads = [pad for part in board.footprints if part.ref == connector["ref"] for pad in part.pads]
         for number, x, y, net in connector["pads"]:
