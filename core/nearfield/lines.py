@@ -42,7 +42,7 @@ def stripline(width: float, heights: tuple[float, float], permittivity: float) -
     return _FREE_SPACE_OHM / (2 * math.sqrt(permittivity) * widened)
 
 
-def _section(piece: Piece, stackup: Stackup) -> tuple[float, float]:
+def cross_section(piece: Piece, stackup: Stackup) -> tuple[float, float]:
     """A piece's impedance and effective permittivity."""
     layer, depths = piece.start.layer, stackup.depth_mm
     if piece.kind == "via":
@@ -87,7 +87,7 @@ def solve_line(
     """
     lengths = np.array([piece.length_mm for piece in route.pieces]) * MM
     widths = np.array([piece.width_mm for piece in route.pieces]) * MM
-    lossless, permittivity = np.array([_section(piece, stackup) for piece in route.pieces]).T
+    lossless, permittivity = np.array([cross_section(piece, stackup) for piece in route.pieces]).T
     beta = math.tau * frequency * np.sqrt(permittivity) / C0
     sheet_ohm = max(math.sqrt(math.pi * frequency * MU0 * COPPER_OHM_M), COPPER_OHM_M / (35e-3 * MM))
     along = sheet_ohm / widths + 1j * beta * lossless
