@@ -9,6 +9,7 @@ Origin = Literal["declared", "inferred", "unknown"]
 Verdict = Literal["over", "at-risk", "unknown", "likely-clear", "clear"]
 
 MODELS: tuple[ModelName, ...] = get_args(ModelName)
+CABLE_MODELS = ("dipoles", "fullwave")
 LIMITS: tuple[LimitName, ...] = get_args(LimitName)
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
