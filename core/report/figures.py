@@ -42,11 +42,16 @@ def render(figure: Figure, kind: str = "png") -> bytes:
     return buffer.getvalue()
 
 
-def save(figure: Figure, path: PathLike) -> None:
-    """Write the figure in the format that the file's ending names."""
+def picture_format(path: PathLike) -> str:
+    """The format that a file's ending names; call it early to refuse an unknown one before any work."""
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise StackemcError(
             "not a picture format that is known", "End the name in .png, .svg or .pdf.", path=path
         )
-    write_atomic(path, render(figure, kind))
+    return kind
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    """Write the figure in the format that the file's ending names."""
+    write_atomic(path, render(figure, picture_format(path)))
