@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,28 +67,19 @@ class Band:
 
 def _spread(place: FloatArray, reach: FloatArray, urgent: IntArray, count: int) -> IntArray:
     """The first `count` or fewer of `urgent` that keep the least spacing at which they cover the rest."""
-    chosen, spacing = urgent, 0.003
-    while len(chosen) > count:
-        picked, left = [], urgent
-        while len(left):
+    if len(urgent) <= count:
+        return np.sort(urgent)
+
+    def picks(spacing: float) -> list[int]:
+        picked: list[int] = []
+        left = urgent
+        while len(left) and len(picked) <= count:
             picked.append(left[0])
             left = left[np.abs(place[left] - place[left[0]]) > spacing * reach[left]]
-        chosen, spacing = np.array(picked), spacing * 1.15
-    return np.sort(chosen)
+        return picked
 
-
-def spread_directions(directions: FloatArray, count: int) -> IntArray:
-    """At most `count` of `directions` [directions, (θ, φ)], far apart, from one on the horizon on."""
-    theta, phi = directions.T
-    units = np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=1)
-    return farthest_points(units, int(np.argmax(np.sin(theta))), count)
-
-
-def farthest_points(points: FloatArray, first: int, count: int) -> IntArray:
-    """At most `count` indices into `points`, each the farthest from those before it."""
-    chosen = [first]
-    distance = np.full(len(points), np.inf)
-    while len(chosen) < min(count, len(points)):
-        distance = np.minimum(distance, np.linalg.norm(points - points[chosen[-1]], axis=1))
-        chosen.append(int(np.argmax(distance)))
-    return np.array(chosen)
+    crowded, enough = 0.001, 40.0
+    while enough > 1.05 * crowded:
+        middle = math.sqrt(crowded * enough)
+        crowded, enough = (middle, enough) if len(picks(middle)) > count else (crowded, middle)
+    return np.sort(picks(enough))

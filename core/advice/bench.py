@@ -40,6 +40,8 @@ class Bench:
         self.untried: list[str] = []
         """The kinds of fix that the effort did not reach to."""
         self._rough = len(audit.stack.pins) > _TINY_PINS
+        self._audited = Rig.of(audit, audit.stack)
+        self._lower: list[Rig] = []
         self._prices: dict[str, Outcome | None] = {}
 
     @cached_property
@@ -57,7 +59,7 @@ class Bench:
         if all(map(self.freedom.owns, stack.connectors)):  # A standard host has no hole to meet a new one.
             posts += free_places(audit, stack.pins[self.before.worst], self.effort.places)
         if not posts and set(opened) <= set(audit.network.pins):
-            return Rig.of(audit, stack)
+            return self._audited
         if self.effort.new_geometry:
             self.progress("Solving the stack with posts and spare pins", 0.0)
             try:
@@ -66,7 +68,7 @@ class Bench:
                 self.notes.append("Posts and open pins were not tried: they exceed the field solver's limit.")
         else:
             self.untried.append("posts" if posts else "open pins")
-        return Rig.of(audit, stack)
+        return self._audited
 
     @cached_property
     def pins(self) -> frozenset[int]:
@@ -96,7 +98,8 @@ class Bench:
         """Of the audited design at another height."""
         stack = replace(self.audit.stack, height_mm=height_mm, posts=(*self.audit.stack.posts, *self.posts))
         pins = [k for k in self.rig.wires if isinstance(k, int)]
-        return self._screen_on(Rig.of(self.audit, stack, pins, rough=self._rough))
+        self._lower.append(Rig.of(self.audit, stack, pins, rough=self._rough))
+        return self._screen_on(self._lower[-1])
 
     def _screen_on(self, rig: Rig) -> Screen:
         self.progress("Screening changes", 0.0)
@@ -107,8 +110,9 @@ class Bench:
         """The exact outcome of a change; None if it takes the stack past the field solver's limit."""
         key = repr(change)
         if key not in self._prices:
+            rigs = (self._audited, self.rig, *self._lower)
             try:
-                self._prices[key] = price(self.audit, change, self.rig)
+                self._prices[key] = price(self.audit, change, rigs, rough=self._rough)
             except TooLargeError:
                 self._prices[key] = None
         return self._prices[key]

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry import MultiPoint, Point
 from shapely.geometry.base import BaseGeometry
 
-from stackemc.core.advice.band import farthest_points
+from stackemc.core.advice.glance import farthest_points
 from stackemc.core.advice.effort import stock
 from stackemc.core.audit.result import Audit
 from stackemc.core.board.model import Footprint

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stackemc.core.advice.change import Change, Outcome
+from stackemc.core.advice.glance import Glance
 from stackemc.core.audit.circuit import load_of, network_of
 from stackemc.core.audit.emission import Sources
 from stackemc.core.audit.margins import worst_margin
 from stackemc.core.audit.result import Audit
 from stackemc.core.models.registry import respond
-from stackemc.core.models.response import Response
 from stackemc.core.models.sweep import Load, Sweep
 from stackemc.core.signals.model import Signal
 from stackemc.core.signals.spectrum import envelope, source_volts
 from stackemc.core.stack.model import Post, Stack
 from stackemc.core.units import MHZ, FloatArray, db, dbuv
 
-_STEEP_DB = 0.5
+_STEEP_DB = 0.8
+_MOST_LOOKS = 12
+_NEIGHBOURS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Rig:
     """A solved geometry, which may hold pins and posts that a design leaves open."""
 
-    response: Response
+    glance: Glance
     height_mm: float
     wires: Mapping[int | Post, int]
     """The wire of each pin and post in it, in order."""
@@ -45,7 +47,8 @@ class Rig:
             top = audit.scan_top_mhz * MHZ if rough else response.top_frequency
             response = respond(network.geometry, response.model, top)
         conductors: list[int | Post] = [*network.pins, *stack.posts]
-        return cls(response, stack.height_mm, {item: wire for wire, item in enumerate(conductors)})
+        wires = {item: wire for wire, item in enumerate(conductors)}
+        return cls(Glance(response, audit.scan_top_mhz * MHZ), stack.height_mm, wires)
 
     def holds(self, stack: Stack) -> bool:
         """Whether it has a wire for everything in `stack` that carries current."""
@@ -66,21 +69,21 @@ def scanned(audit: Audit) -> FloatArray:
     return np.asarray(audit.frequencies_mhz[audit.frequencies_mhz <= audit.scan_top_mhz] * MHZ)
 
 
-def price(audit: Audit, change: Change, rig: Rig | None = None) -> Outcome:
+def price(audit: Audit, change: Change, rigs: Sequence[Rig] = (), *, rough: bool = False) -> Outcome:
     """The margins after `change`.
 
-    `rig` saves a field solve if it holds every conductor. Its other wires alter the mesh, which shifts
-    resonances slightly, so it is not trusted where the worst margin lies on the flank of one.
+    One of `rigs` saves a field solve if it holds every conductor, and `rough` allows a quicker one. Either
+    alters the mesh, which shifts resonances slightly, so neither is trusted on the flank of a resonance.
     """
     if not (change.moves or change.posts or change.resistors_ohm or change.height_mm):
         return _with_edges(audit, change)
-    stack, signals = change.stack(audit.stack), change.signals(audit.signals)
-    is_audited = network_of(stack, signals).geometry == audit.network.geometry
-    if rig and rig.holds(stack) and not is_audited:
-        outcome, slope_db = _solve(audit, change, rig)
-        if slope_db < _STEEP_DB:
-            return outcome
-    return _solve(audit, change, Rig.of(audit, stack))[0]
+    stack = change.stack(audit.stack)
+    rig = next((rig for rig in rigs if rig.holds(stack)), None) or Rig.of(audit, stack, rough=rough)
+    outcome, slope_db = _solve(audit, change, rig)
+    if slope_db < _STEEP_DB or audit.settings.model != "fullwave":
+        return outcome
+    exact = Rig.of(audit, stack)
+    return outcome if exact.glance.whole is rig.glance.whole else _solve(audit, change, exact)[0]
 
 
 def _solve(audit: Audit, change: Change, rig: Rig) -> tuple[Outcome, float]:
@@ -90,15 +93,44 @@ def _solve(audit: Audit, change: Change, rig: Rig) -> tuple[Outcome, float]:
     pins = [index for index in range(len(stack.pins)) if change.origin(index) in emitting]
     nets = [stack.pins[index].net for index in pins]
     driven = [rig.wires[index] for index in pins]
-    sweep = Sweep(rig.response, rig.loads(stack, signals), driven, audit.scan_top_mhz * MHZ)
+    sweep = Sweep(rig.glance, rig.loads(stack, signals), driven)
     frequencies = np.union1d(scanned(audit), sweep.frequencies)
     frequencies = frequencies[sum(source_volts(s, frequencies) for s in {signals[n] for n in nets}) > 0]
     fields, _ = Sources.of(nets, signals, frequencies).emit(sweep.fields(frequencies))
     levels = dbuv(fields) + audit.site_correction_db
+
+    def exact(frequency: float) -> FloatArray:
+        whole = rig.glance.whole.radiate(frequency, sweep.currents(frequency))
+        each, _ = Sources.of(nets, signals, np.array([frequency])).emit([whole[None]])
+        return np.asarray(dbuv(each[0]) + audit.site_correction_db)
+
+    if len(rig.glance.whole.directions) > len(rig.glance.directions):
+        _correct(levels, audit.limit.level(frequencies), frequencies, exact)
     origins = [change.origin(index) for index in pins]
     outcome = _outcome(audit, frequencies, dict(zip(origins, levels.T)))
-    around = outcome.worst_mhz[outcome.worst] * MHZ * np.array([0.99, 1.0])
-    return outcome, float(np.ptp(db(sweep.transfer(around)[:, origins.index(outcome.worst)])))
+    around = outcome.worst_mhz[outcome.worst] * MHZ * np.array([0.99, 1.0, 1.01])
+    coupling = db(sweep.transfer(np.minimum(around, sweep.high))[:, origins.index(outcome.worst)])
+    return outcome, float(np.abs(np.diff(coupling)).max())
+
+
+def _correct(
+    levels: FloatArray, limit: FloatArray, frequencies: FloatArray, exact: Callable[[float], FloatArray]
+) -> None:
+    """Raise a glance's `levels` [frequencies, signals] to those of all directions, where the worst may lie.
+
+    A pattern changes slowly, so what the glance has missed at one frequency holds for its neighbours.
+    """
+    excess = levels.max(axis=1) - limit
+    # The narrower the lobes, the more a glance can miss.
+    doubt = np.clip(frequencies / (1000 * MHZ), 0.7, 4.0)
+    left = np.ones(len(frequencies), dtype=bool)
+    for _ in range(_MOST_LOOKS):
+        row = int(np.argmax(np.where(left, excess + doubt, -np.inf)))
+        if not left[row] or excess[row] + doubt[row] < (levels.max(axis=1) - limit).max():
+            return
+        near = left & (np.abs(frequencies / frequencies[row] - 1) < _NEIGHBOURS)
+        levels[near] += exact(frequencies[row]) - levels[row]
+        left &= ~near
 
 
 def _with_edges(audit: Audit, change: Change) -> Outcome:

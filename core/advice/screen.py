@@ -15,13 +15,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stackemc.core.advice.band import Band, spread_directions
+from stackemc.core.advice.band import Band
 from stackemc.core.advice.change import GROUND, Change
 from stackemc.core.advice.pricing import Rig, edge_factor
 from stackemc.core.audit.circuit import load_of
 from stackemc.core.audit.result import Audit
-from stackemc.core.models.fullwave.solver import Fullwave
-from stackemc.core.models.response import Response
 from stackemc.core.models.sweep import Load
 from stackemc.core.stack.model import Post
 from stackemc.core.units import ComplexArray, FloatArray, IntArray
@@ -99,7 +97,7 @@ class Screen:
     @classmethod
     def of(cls, audit: Audit, rig: Rig, band: Band, pins: Collection[int], directions: int) -> Screen:
         """For steps that touch only `pins`, the signals, and the posts that `rig` leaves open."""
-        response = rig.response
+        response = rig.glance
         unknowns: list[int] = []
         slots = {}
         for item, wire in rig.wires.items():
@@ -110,7 +108,6 @@ class Screen:
                 unknowns.extend(owned)
         loads = rig.loads(audit.stack, audit.signals)
         opened = np.array([load is None for load in loads] + [False])[response.owners]
-        sampled = spread_directions(response.directions, directions)
         drive = np.arange(len(opened))[:, None] == np.array(unknowns)
         admittance, fields = [], []
         for frequency in band.frequencies:
@@ -118,7 +115,7 @@ class Screen:
             diagonal[: len(loads)] += [load.impedance(frequency) if load else 0 for load in loads]
             currents = np.linalg.solve(response.system(frequency) + np.diag(diagonal), drive)
             admittance.append(currents[unknowns])
-            fields.append(_radiate(response, frequency, currents, sampled).reshape(-1, len(unknowns)).T)
+            fields.append(response.radiate(frequency, currents)[:directions].reshape(-1, len(unknowns)).T)
         return cls(
             Change(height_mm=None if rig.height_mm == audit.stack.height_mm else rig.height_mm),
             _Ports(audit, band, slots),
@@ -257,12 +254,6 @@ class Screen:
             _fields=np.take_along_axis(self._fields[rows], columns, axis=2),
             _edges=self._edges[rows],
         )
-
-
-def _radiate(response: Response, frequency: float, currents: ComplexArray, sampled: IntArray) -> ComplexArray:
-    if isinstance(response, Fullwave):
-        return response.pattern(frequency, currents, response.directions[sampled])
-    return np.asarray(response.radiate(frequency, currents)[sampled])
 
 
 def _squared(fields: ComplexArray) -> FloatArray:
