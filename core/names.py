@@ -15,3 +15,11 @@ VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 DEFAULT_MODEL: ModelName = "fullwave"
 DEFAULT_LIMIT: LimitName = "cispr32-b"
+
+CABLE_PIN = "cable"
+"""Stands where a pin's number would, in a finding on a connector's cable."""
+
+
+def pin_label(ref: str, number: str) -> str:
+    """As in "J1 pin 22" or "J2 cable"."""
+    return (f"{ref} {number}" if number == CABLE_PIN else f"{ref} pin {number}").strip()

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from shapely.geometry import Polygon
 
-from stackemc.core.names import Role
+from stackemc.core.names import Role, pin_label
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Pin:
     @property
     def label(self) -> str:
         """As in "J1 pin 22"."""
-        return f"{self.ref} pin {self.number}".strip()
+        return pin_label(self.ref, self.number)
 
 
 @dataclass(frozen=True)
