@@ -61,10 +61,9 @@ def _scaled(values: FloatArray, unit: str, lines: IntArray) -> FloatArray:
 
 def _evident_unit(column: Column, values: FloatArray, header: Header) -> tuple[str, str]:
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    stop, centre = header.number("stop"), header.number("centre")
+    stated = list(zip(map(header.number, ("start", "centre", "stop")), (low, (low + high) / 2, high)))
     for unit, scale in HERTZ.items():
-        stated = ((stop, high * scale), (centre, (low + high) / 2 * scale))
-        agrees = any(setting and abs(found / setting - 1) < 0.01 for setting, found in stated)
+        agrees = any(setting and abs(found * scale / setting - 1) < 0.01 for setting, found in stated)
         if agrees and (header.instrument or high * scale > _ONLY_HERTZ):
             return unit, ""
     if high > _ONLY_HERTZ:

@@ -9,10 +9,10 @@ from itertools import groupby
 
 from stackemc.core.traces.cells import Row
 from stackemc.core.traces.numbers import is_number, split_number, to_float
-from stackemc.core.traces.words import level_unit, names_frequency
+from stackemc.core.traces.words import level_unit, names_frequency, word
 
 _MARKERS = 20
-"""A table of up to this many rows, beside one that is ten times as long, is a list of markers or peaks."""
+"""A list of markers or peaks has up to this many rows."""
 _HEADER_LINES = 300
 
 
@@ -56,6 +56,15 @@ def _data_flags(rows: Sequence[Row]) -> list[bool]:
         if not clean[k] and _looks_damaged(row):
             beside = (n for n in (k - 1, k + 1) if 0 <= n < len(rows))
             flags[k] = any(clean[n] and len(rows[n].cells) == len(row.cells) for n in beside)
+    indent = 0
+    for k in reversed(range(len(rows))):  # Notes may stand to the left of a table's first rows.
+        cells = rows[k].cells
+        if indent and not clean[k] and len(cells) > indent + 1 and not cells[indent - 1]:
+            flags[k] = flags[k] or Row(0, cells[indent:]).is_data
+        if not flags[k]:
+            indent = 0
+        elif clean[k] and not cells[0]:
+            indent = next(n for n, cell in enumerate(cells) if cell)
     return flags
 
 
@@ -68,7 +77,7 @@ def _looks_damaged(row: Row) -> bool:
 def _continues(block: Block, text: list[Row], run: list[Row]) -> bool:
     """Whether `run` carries on up the same axis, after a remark, a damaged row or repeated titles."""
     before, after = (split_number(row.cells[0]) for row in (block.rows[-1], run[0]))
-    if not (before and after and 0 <= to_float(before[0]) < to_float(after[0])):
+    if not (before and after and 0 <= to_float(before[0]) <= to_float(after[0])):
         return False
     seen = [row.cells for row in block.above[-_HEADER_LINES:]]
     new = [cell for row in text if row.cells not in seen and row.cells[0][:1] != "#" for cell in row.cells]
@@ -83,8 +92,14 @@ def _with_headers(blocks: list[Block]) -> list[Block]:
     pending: list[Row] = []
     for block in blocks:
         pending += block.above
-        if len(block.rows) > 1 and (len(block.rows) > _MARKERS or 10 * len(block.rows) > longest):
+        if len(block.rows) > 1 and not _lists_markers(block, longest):
             block.header = [*(kept[0].header if kept else []), *pending[-_HEADER_LINES:]]
             kept.append(block)
             pending = []
     return kept
+
+
+def _lists_markers(block: Block, longest: int) -> bool:
+    """A short table beside a far longer one; less far if its title says what it is."""
+    titled = any(word("markers").search(row.text) for row in block.above[-2:])
+    return len(block.rows) <= _MARKERS and (3 if titled else 10) * len(block.rows) <= longest

@@ -23,6 +23,11 @@ SEPARATORS = (";", "\t", ",", "|", " ")
 _SAMPLE = 300
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _STUCK = re.compile(r"^[\d.,eE+-]+(?:\s*[;|\t]\s*|\s+)[+-]?\d|^[\d.,eE+-]+[;\t]")
+_POINT_LABEL = re.compile(r"^P_\d+ ?[=,;\t]", re.IGNORECASE | re.MULTILINE)
+"""Anritsu opens each row with one."""
+_KEPT_AS_TEXT = re.compile(r"""(?<![^\n,;\t])(?:=(?="[\d+-])|'(?=[\d+-][^'\n,;\t]*(?:[\n,;\t]|$)))""")
+"""What stops a spreadsheet from reformatting a number: ="1e8" or '1e8."""
+_SIGNS = str.maketrans("−–’", "--'")
 _SPACED_LEVELS = re.compile(r"(?:[+-]?\d+\.\d+(?:e[+-]?\d+)?|nan)(?: +(?:[+-]?\d+\.\d+(?:e[+-]?\d+)?|nan))+")
 
 
@@ -53,7 +58,7 @@ def _is_filler(cell: str) -> bool:
 
 def read_saved_text(path: PathLike) -> str:
     """A text file, less the NULs that some analyzers put after a field."""
-    data = read_bytes(path, limit_mb=LIMIT_MB)
+    data = read_bytes(path, limit_mb=LIMIT_MB).removeprefix(codecs.BOM_UTF8)  # Latin-1 may follow it.
     if data.startswith(_WORKBOOKS):
         raise StackemcError("a workbook or an archive, not text", "Save the sheet as CSV.", path=path)
     if b"\0" in data:
@@ -77,7 +82,10 @@ def _character_width(data: bytes) -> int:
 def split_rows(text: str, path: PathLike) -> tuple[list[Row], str]:
     """The rows of a text, and its separator: the one that makes numbers of most lines."""
     if not text.isascii():
-        text = re.sub("[\u200b-\u200f\ufeff]", "", re.sub("[−–]", "-", unicodedata.normalize("NFKC", text)))
+        text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text).translate(_SIGNS))
+    text = _POINT_LABEL.sub("", text)
+    if '="' in text or "'" in text:
+        text = _KEPT_AS_TEXT.sub("", text)
     lines = [(number, line.rstrip(" \t,;\x1a")) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, _unwrapped(line)) for number, line in lines if line]
     longest = max(lines, key=lambda item: len(item[1]), default=(0, ""))
@@ -119,8 +127,6 @@ def _split(line: str, separator: str) -> list[str]:
         cells = [cell.strip() for cell in line.split(separator)]
     while cells and not cells[-1]:
         cells.pop()
-    if (
-        len(cells) == 2 and " " in cells[1] and _SPACED_LEVELS.fullmatch(cells[1])
-    ):  # A tinySA's further traces.
-        return [cells[0], *cells[1].split()]
+    if len(cells) == 2 and " " in cells[1] and _SPACED_LEVELS.fullmatch(cells[1]):
+        return [cells[0], *cells[1].split()]  # A tinySA's further traces.
     return cells

@@ -6,7 +6,7 @@ import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 import numpy as np
 
@@ -38,6 +38,16 @@ class Column:
         return np.fromiter(map(bool, self.cells), dtype=bool)
 
     @property
+    def is_constant(self) -> bool:
+        """Whether every row has the same value."""
+        return bool((self.values == self.values[0]).all())
+
+    def repeats(self, other: Column) -> bool:
+        """Whether it holds the other's frequencies over again, in a larger unit."""
+        scales = (1e3, 1e6, 1e9)
+        return any(np.allclose(self.values, other.values / k, rtol=0.005, equal_nan=True) for k in scales)
+
+    @property
     def counts_rows(self) -> bool:
         """Whether it is an index: 0, 1, 2 or 1, 2, 3."""
         return self.values[0] in (0, 1) and bool((np.diff(self.values) == 1).all())
@@ -46,14 +56,17 @@ class Column:
 def read_columns(rows: Sequence[Row], titles: Sequence[str], separator: str) -> list[Column]:
     """The columns that hold numbers. A column of units is given to its neighbour."""
     table = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
-    numeric = [k for k, cells in enumerate(table) if _holds_numbers(cells)]
+    notes = _side_notes(table, titles)
+    numeric = [k for k, cells in enumerate(table) if k not in notes and _holds_numbers(cells)]
     if separator == ",":
         _check_commas(rows, numeric, titles)
     sample = (split_number(cell) for k in numeric for cell in table[k][:_EVIDENCE])
     mark = decimal_mark(number[0] for number in sample if number)
     if mark is None and numeric:
         _check_thousands(rows, table, numeric)
-    units = {k: cells for k, cells in enumerate(table) if any(map(words.bare_unit, cells[:3]))}
+    units = {
+        k: cells for k, cells in enumerate(table) if k not in notes and any(map(words.bare_unit, cells[:3]))
+    }
     side = -1 if units and numeric and min(units) < numeric[0] else 1
     columns = []
     for k in numeric:
@@ -64,6 +77,19 @@ def read_columns(rows: Sequence[Row], titles: Sequence[str], separator: str) -> 
         unit = unit or words.level_unit(title) or words.frequency_unit(title)
         columns.append(Column(title, table[k], values, unit))
     return columns
+
+
+def _side_notes(table: Sequence[Sequence[str]], titles: Sequence[str]) -> set[int]:
+    """The columns beyond an empty one that are mostly empty themselves, and have no frequencies."""
+    filled = [sum(map(bool, cells)) for cells in table]
+    notes: set[int] = set()
+    for _, run in groupby(range(len(table)), lambda k: filled[k] > 0):
+        group = list(run)
+        named = titles[group[0] : group[-1] + 1]
+        titled = any(words.names_frequency(title) or words.level_unit(title) for title in named)
+        if not titled and all(2 * filled[k] < max(filled) for k in group):
+            notes.update(group)
+    return notes
 
 
 def _holds_numbers(cells: Sequence[str]) -> bool:

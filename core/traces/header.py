@@ -123,5 +123,9 @@ def _joined(rows: Sequence[Row]) -> list[str]:
     titles, spanning = [], ""
     for top, *below in zip_longest(*(row.cells for row in rows), fillvalue=""):
         spanning = top or (spanning if any(below) and not names_frequency(spanning) else "")
-        titles.append(" ".join(filter(None, [spanning, *below])).lstrip("#!% "))
+        # In brackets, so that "Run 2" over "dBm" does not read as a quantity.
+        parts = [
+            f"({cell})" if spanning and cell[:1].isalpha() and bare_unit(cell) else cell for cell in below
+        ]
+        titles.append(" ".join(filter(None, [spanning, *parts])).lstrip("#!% "))
     return titles

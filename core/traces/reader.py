@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from stackemc.core.errors import StackemcError
 from stackemc.core.files import PathLike
 from stackemc.core.measure.capture_file import Capture, is_capture, parse_capture
 from stackemc.core.traces import words
-from stackemc.core.traces.blocks import find_blocks
+from stackemc.core.traces.blocks import Block, find_blocks
 from stackemc.core.traces.cells import read_saved_text, split_rows
 from stackemc.core.traces.model import Trace
 from stackemc.core.traces.table import block_traces
@@ -17,6 +18,7 @@ from stackemc.core.traces.touchstone import is_touchstone, parse_touchstone
 
 LIMIT_TABLES = 100
 _LISTED = 8
+_ALIKE = 50
 
 
 def read_trace(path: PathLike, trace: int | str | None = None, *, frequency_unit: str | None = None) -> Trace:
@@ -74,6 +76,8 @@ def _table_traces(text: str, path: PathLike, frequency_unit: str | None) -> list
             "no table of two or more frequencies and levels was found" if rows else "the file is empty",
             "Save the trace from the analyzer as CSV, ASCII or Touchstone.",
         )
+    if blocks[-1].rows[-1].line > text.count("\n"):
+        _check_last_row(blocks[-1])
     traces, notes = block_traces(blocks[0], separator, frequency_unit), []
     for block in blocks[1:LIMIT_TABLES]:
         try:
@@ -83,6 +87,19 @@ def _table_traces(text: str, path: PathLike, frequency_unit: str | None) -> list
     if len(blocks) > LIMIT_TABLES:
         notes = [f"Only the first {LIMIT_TABLES} of its tables are read."]
     return [replace(trace, notes=(*trace.notes, *notes[:3])) for trace in traces]
+
+
+def _check_last_row(block: Block) -> None:
+    """With no line end after it, and shorter than the many before it: -71.25 may have become -7."""
+    *shapes, last = (
+        (len(row.cells), len(re.sub(r"^[+-]?\d*", "", row.cells[-1]))) for row in block.rows[-_ALIKE - 1 :]
+    )
+    if len(shapes) == _ALIKE and len(set(shapes)) == 1 and last < shapes[0]:
+        raise StackemcError(
+            "cut short: the file ends in the middle of a row",
+            "Copy the file again, or delete that row.",
+            line=block.rows[-1].line,
+        )
 
 
 def capture_traces(capture: Capture, path: PathLike) -> list[Trace]:

@@ -21,6 +21,8 @@ _LARGEST_LEVEL = 400
 _BLANK_LEVELS = (-3000, -500)
 """Keysight fills an unused trace with −893 or −2147."""
 _SCPI_NAN = 9e37
+_NOT_RECEIVED = ("dB/m", "dB", "dBi", "dBc", None)
+_FLAT_POINTS = 10
 
 
 def block_traces(block: Block, separator: str, frequency_unit: str | None) -> list[Trace]:
@@ -58,7 +60,13 @@ def block_traces(block: Block, separator: str, frequency_unit: str | None) -> li
             "Save a trace that is switched on, with its frequencies.",
             line=block.rows[0].line,
         )
-    return sorted(traces, key=lambda trace: (trace.unit != "dB/m", trace.unit is None))
+    return sorted(traces, key=_rank)
+
+
+def _rank(trace: Trace) -> tuple[bool, ...]:
+    """A reading comes before its corrections, an antenna's factor before its gain, and a setting last."""
+    flat = len(trace.levels) >= _FLAT_POINTS and bool((trace.levels == trace.levels[0]).all())
+    return trace.unit in _NOT_RECEIVED, trace.unit != "dB/m", trace.unit is None, flat
 
 
 def _check_whole(block: Block, header: Header) -> None:
@@ -91,8 +99,8 @@ def _frequency_columns(columns: Sequence[Column]) -> list[int]:
         for k, column in enumerate(columns)
         if column.unit in words.HERTZ or words.names_frequency(column.title)
     ]
-    if named:
-        return named
+    if named:  # A column of "RBW (Hz)", or the levels of a "High frequency probe", only seem to.
+        return [k for k in named if not (columns[k].is_constant or (columns[k].values < 0).any())] or named
     if columns and words.word("time").search(columns[0].title):
         raise StackemcError("its x axis is time, not frequency", "Save a sweep whose span is not zero.")
     candidates = [
@@ -112,6 +120,8 @@ def _level_columns(columns: Sequence[Column], axes: list[int]) -> list[int]:
         k
         for k, column in enumerate(columns)
         if k not in axes
+        and column.unit not in words.HERTZ
+        and not any(column.repeats(columns[axis]) for axis in axes[:2])
         and not words.word("aside").search(column.title)
         and not (k == 0 and column.counts_rows and not column.unit)
     ]

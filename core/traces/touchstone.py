@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from stackemc.core.errors import StackemcError
-from stackemc.core.files import PathLike, read_text
-from stackemc.core.traces.model import LIMIT_MB, Trace
+from stackemc.core.files import PathLike
+from stackemc.core.traces.cells import read_saved_text
+from stackemc.core.traces.model import Trace
 from stackemc.core.units import ComplexArray, FloatArray, db
 
 _SCALES = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
@@ -47,7 +48,7 @@ class Touchstone:
 
 def read_touchstone(path: PathLike) -> Touchstone:
     """Read an .s1p or .s2p file in any frequency unit and number format."""
-    return parse_touchstone(read_text(path, limit_mb=LIMIT_MB), path)
+    return parse_touchstone(read_saved_text(path), path)
 
 
 def is_touchstone(text: str) -> bool:

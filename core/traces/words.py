@@ -9,7 +9,9 @@ from stackemc.core.schema import load_table
 
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 
-_FREQUENCY_UNIT = re.compile(r"(?<![\d/kmg])(?<!\d )([kmg]?)hz(?![a-z])", re.IGNORECASE)
+_FREQUENCY_UNIT = re.compile(r"(?<![\dkmg])(?<!\d )([kmg]?)hz(?![a-z])", re.IGNORECASE)
+_DENSITY = re.compile(r"(?:db[\w/]*?|(?<![a-z])[mnuμ]?[vw])\s*/\s*(?:√|sqrt\(?)?[kmg]?hz", re.IGNORECASE)
+_QUANTITY = re.compile(r"(?<![\w.,])(?<!trace )(?<!channel )\d+(?:[.,]\d+)? ?db[^\s(\[]*", re.IGNORECASE)
 _SHAPES = {
     "level_units": "(?:{})(?![a-z])",
     "linear_units": r"(?:^|[(\[:]|/ )\s*(?:{})[\s)\]]*$",
@@ -31,13 +33,14 @@ def word(name: str) -> re.Pattern[str]:
 
 
 def frequency_unit(text: str) -> str | None:
-    """The key of `HERTZ` that a title names. A quantity, as in "RBW 120 kHz", names none."""
-    found = _FREQUENCY_UNIT.search(text)
+    """The key of `HERTZ` that a title names. "RBW 120 kHz" and "dBm/Hz" name none."""
+    found = _FREQUENCY_UNIT.search(_DENSITY.sub("", text))
     return found and next(unit for unit in HERTZ if unit.lower() == found[0].lower())
 
 
 def level_unit(text: str) -> str | None:
-    """The unit of level that a title names, in our own spelling."""
+    """The unit of level that a title names, in our own spelling. "With a 20 dB pad" names none."""
+    text = _QUANTITY.sub("", text)
     units = {**patterns("level_units"), **patterns("linear_units")}
     return next((unit for unit, pattern in units.items() if pattern.search(text)), None)
 

@@ -119,6 +119,8 @@ def test_microvolts_in_any_code_page(saved, micro):
         ("-61.2\n-60.1\n", "no column of frequencies"),
         ("Frequency (MHz)\n100\n200\n", "no column of levels"),
         ("1e8,-1,dBm\n2e8,105,dBuV\n", "line 2.*unit changes"),
+        ("freq[Hz];re:Trc1_S21;im:Trc1_S21\n1e8;0.1;0.2\n2e8;0.3;0.1\n", "no column of levels"),
+        ("".join(f"{k}e7,-71.25\n" for k in range(1, 61))[:-5], "line 60.*middle of a row"),
         ("1," * 60_000 + "1", "limit"),
     ],
 )
@@ -155,6 +157,26 @@ def test_gaps_are_reported(saved):
 def test_a_list_of_markers_is_not_the_trace(saved):
     sweep = "".join(f"{k}e7,-{k}\n" for k in range(1, 40))
     assert len(read_trace(saved(f"Markers\n1e7,-1\n2e7,-2\nFreq,Level\n{sweep}")).levels) == 39
+
+
+def test_a_titled_list_of_peaks_is_not_the_trace(saved):
+    peaks = "".join(f"{k},{k}e7,-{k}\n" for k in range(1, 16))
+    sweep = "".join(f"{k}e7,-{k}\n" for k in range(1, 102))
+    assert len(read_trace(saved(f"Peak,Freq,Level\n{peaks}Freq,Level\n{sweep}")).levels) == 101
+
+
+def test_a_setting_in_a_column_is_not_the_trace(saved):
+    sweep = "".join(f"{k}e7,10,-{k}\n" for k in range(1, 20))
+    assert read_trace(saved(f"Freq,Attenuation,Level\n{sweep}")).name == "Level"
+
+
+def test_segments_that_were_pasted_together_with_their_titles(saved):
+    trace = read_trace(saved("Hz,dBm\n1e8,-1\n2e8,-2\nHz,dBm\n2e8,-3\n3e8,-4\n"))
+    assert list(trace.levels) == [-1, -2, -3, -4]
+
+
+def test_latin_1_after_a_utf_8_mark(saved):
+    assert read_trace(saved(b"\xef\xbb\xbfHz;dB\xb5V\n1e8;1\n2e8;2\n")).unit == "dBuV"
 
 
 def test_a_trace_is_chosen_by_number_or_name(saved):
