@@ -6,11 +6,13 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Optional
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from stackemc.core.measure.capture_file import Mode, Setting
 from stackemc.core.measure.setup import Setup
 from stackemc.core.schema import Number, Schema
+from stackemc.core.signals.limits import bandwidth
 from stackemc.core.units import MHZ
 from stackemc.instruments.analyzer import MIXER_LIMIT_DBM, PREAMP_GAIN_DB, Analyzer, Receiver, Tuning
 from stackemc.instruments.segments import split
@@ -62,8 +64,6 @@ class Plan:
     segments: list[tuple[float, float]]
     sweeps: int
     generator_dbm: float | None
-    through_dbm: float | None
-    """What the through line would read with no loss in the cables."""
     warnings: tuple[str, ...]
 
     @property
@@ -113,12 +113,12 @@ def make_plan(analyzer: Analyzer, request: Request, setup: Setup | None) -> Plan
     """Set the analyzer up, with its generator still off."""
     stated = setup.level_dbm if setup and request.generator_dbm is None else request.generator_dbm
     mode, warnings = _mode(analyzer, request, stated)
-    level = through = None
+    level = strongest = None
     if mode != "emissions":
         level = analyzer.set_generator_level(DEFAULT_GENERATOR_DBM if stated is None else stated)
-        through = level + (setup.preamp_gain_db.values_db.max() - setup.attenuator_db if setup else 0)
+        strongest = level + (setup.preamp_gain_db.values_db.max() - setup.attenuator_db if setup else 0)
     start, stop = _band(analyzer, request, mode)
-    asked = _receiver(request, mode, through)
+    asked = _receiver(request, mode, strongest)
     tuning = analyzer.configure(asked, start)
     got = tuning.receiver
     if request.rbw_khz is not None and not math.isclose(got.rbw_hz, asked.rbw_hz):
@@ -134,7 +134,6 @@ def make_plan(analyzer: Analyzer, request: Request, setup: Setup | None) -> Plan
         segments=split(start, stop, spacing, tuning.points),
         sweeps=request.sweeps or (3 if mode == "emissions" else 1),
         generator_dbm=level,
-        through_dbm=through,
         warnings=tuple(warnings),
     )
 
@@ -164,13 +163,14 @@ def _band(analyzer: Analyzer, request: Request, mode: Mode) -> tuple[float, floa
     return start, stop if request.stop_mhz is not None else high
 
 
-def _receiver(request: Request, mode: Mode, through_dbm: float | None) -> Receiver:
-    cispr = 120e3 if request.lowest_mhz < 1000 else 1e6
+def _receiver(request: Request, mode: Mode, strongest_dbm: float | None) -> Receiver:
+    """`strongest_dbm` is what the through line would read with no loss in the cables."""
+    cispr = bandwidth(np.array([request.lowest_mhz + _NARROWEST_MHZ]) * MHZ)[0]
     rbw = round(request.rbw_khz * 1e3) if request.rbw_khz else cispr if mode == "emissions" else 100e3
     attenuation = request.attenuation_db
     if attenuation is None:
         attenuation = 0.0 if request.preamp else 10.0
-        if through_dbm is not None:
-            needed = through_dbm + _HEADROOM_DB + PREAMP_GAIN_DB * request.preamp - MIXER_LIMIT_DBM
+        if strongest_dbm is not None:
+            needed = strongest_dbm + _HEADROOM_DB + PREAMP_GAIN_DB * request.preamp - MIXER_LIMIT_DBM
             attenuation = max(attenuation, 5 * math.ceil(needed / 5))
     return Receiver(float(rbw), attenuation, request.preamp)

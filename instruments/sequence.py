@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
+
 from stackemc.core.files import PathLike
 from stackemc.core.measure.capture_file import Capture, Mode, Spectrum, refuse_overwrite, write_capture
 from stackemc.core.measure.setup import Setup, setup_document
@@ -61,7 +63,7 @@ def capture(
     receiver = {"rbw_khz": rbw_khz, "attenuation_db": attenuation_db, "preamp": preamp, "sweeps": sweeps}
     plan = make_plan(analyzer, validate(Request, {**band, **source, **receiver}), setup)
     tell(plan.description)
-    run = _Run(analyzer, plan, _heading(analyzer, plan, setup, pin), out, tell)
+    run = _Run(analyzer, plan, setup, _heading(analyzer, plan, setup, pin), out, tell)
     run.warn(*plan.warnings, *analyzer.notes, *_unseen(resonances_mhz, plan, setup))
     try:
         for step in STEPS[plan.mode]:
@@ -103,12 +105,14 @@ class _Run:
         self,
         analyzer: Analyzer,
         plan: Plan,
+        setup: Setup | None,
         heading: Capture,
         out: PathLike | None,
         tell: Callable[[str], object],
     ) -> None:
         self.complete = False
-        self._analyzer, self._plan, self._heading, self._out, self._tell = analyzer, plan, heading, out, tell
+        self._analyzer, self._plan, self._setup = analyzer, plan, setup
+        self._heading, self._out, self._tell = heading, out, tell
         self._segments: dict[StepName, list[Spectrum]] = {}
         self._warnings: list[str] = []
         self._overload = False
@@ -142,8 +146,8 @@ class _Run:
         progress(step.title, 1.0)
         analyzer.switch_generator(False)
         self.warn(*analyzer.notes)
-        if step.name == "through":
-            self._check_through(self._segments["through"])
+        if step.name == "through" and plan.generator_dbm is not None:
+            self._check_through(join(self._segments["through"]), plan.generator_dbm)
         self.save()
 
     def _check_level(self, step: Step, segment: Spectrum) -> None:
@@ -158,15 +162,16 @@ class _Run:
                 " Capture again with a higher --attenuation-db."
             )
 
-    def _check_through(self, segments: Sequence[Spectrum]) -> None:
+    def _check_through(self, through: Spectrum, generator_dbm: float) -> None:
         """A cable that was left on the stack would spoil every level, with nothing to show for it."""
-        expected = self._plan.through_dbm
-        through = join(segments)
-        weakest = through.levels_dbm.argmin()
-        if expected is not None and through.levels_dbm[weakest] < expected - _WEAK_THROUGH_DB:
+        frequencies, levels = through.frequencies_hz, through.levels_dbm
+        expected = self._setup.through_dbm(generator_dbm, frequencies) if self._setup else generator_dbm
+        shortfall = np.nan_to_num(expected - levels)
+        worst = shortfall.argmax()
+        if shortfall[worst] > _WEAK_THROUGH_DB:
             self.warn(
-                f"The through line reads {through.levels_dbm[weakest]:.0f} dBm at"
-                f" {through.frequencies_hz[weakest] / MHZ:.0f} MHz, not about {expected:.0f} dBm."
+                f"The through line reads {levels[worst]:.0f} dBm at {frequencies[worst] / MHZ:.0f} MHz,"
+                f" which is {shortfall[worst]:.0f} dB too low."
                 " Check that the cables were joined, and the set-up's attenuator_db."
             )
 

@@ -56,8 +56,8 @@ class TinySA(Analyzer):
         self._rbw_hz = model.rbw_hz[1]
 
     def take_control(self) -> None:
-        self._set("mode low input")  # This also ends its use as a signal source.
-        self._set("pause")
+        self._try("mode low input")  # This also ends its use as a signal source.
+        self._try("pause")
 
     def reach(self, start_hz: float, stop_hz: float) -> tuple[float, float]:
         inputs = self._model.inputs
@@ -70,7 +70,7 @@ class TinySA(Analyzer):
             self._set("mode high input")
             self.notes.append("This band is on the tinySA's HIGH socket: the antenna must be on that one.")
         if self._model.ultra:
-            self._set("ultra on")
+            self._try("ultra on")
         low, high = inputs[name]
         return min(max(start_hz, low), high), min(stop_hz, high)
 
@@ -91,15 +91,13 @@ class TinySA(Analyzer):
         if receiver.preamp and not model.ultra:
             raise StackemcError("this tinySA has no preamplifier", "Run without --preamp.")
         attenuation = 0 if receiver.preamp else min(round(receiver.attenuation_db), _MOST_ATTENUATION_DB)
-        for command in (
-            "trace dBm",
-            "calc off",
-            f"rbw {receiver.rbw_hz / 1e3:g}",
-            f"attenuate {attenuation}",
-        ):
+        for command in ("trace dBm", f"rbw {receiver.rbw_hz / 1e3:g}", f"attenuate {attenuation}"):
             self._set(command)
-        if model.ultra:
-            self._set(f"lna {'on' if receiver.preamp else 'off'}")
+        self._try("calc off")
+        if receiver.preamp:
+            self._set("lna on")
+        elif model.ultra:
+            self._try("lna off")
         self._rbw_hz = receiver.rbw_hz
         return Tuning(replace(receiver, attenuation_db=attenuation), model.points, read_back=False)
 
@@ -135,10 +133,19 @@ class TinySA(Analyzer):
     def tell_simulator(self, cabling: str) -> None:
         self._set(f"cabling {cabling}")
 
-    def _set(self, command: str) -> None:
+    def _objection(self, command: str) -> str | None:
         reply = self.link.converse(command, PROMPT)
-        if re.match(r"usage:|\S+\?$", reply, re.IGNORECASE):
+        return reply.splitlines()[0][:60] if re.match(r"usage:|\S+\?$", reply, re.IGNORECASE) else None
+
+    def _try(self, command: str) -> None:
+        """For a command that only restores the usual state, and that some firmware lacks."""
+        if self._objection(command):
+            self.notes.append(f"The tinySA refused '{command}'; check that setting on its screen.")
+
+    def _set(self, command: str) -> None:
+        objection = self._objection(command)
+        if objection:
             raise StackemcError(
-                f"the tinySA did not take '{command}' ({reply.splitlines()[0][:60]})",
+                f"the tinySA did not take '{command}' ({objection})",
                 "Update its firmware; if it recurs, report it with a --transcript.",
             )

@@ -61,6 +61,10 @@ def command(
     )
     if out == "-":
         raise StackemcError("--out needs a file", "Name one, or use --json -.")
+    if plot:
+        from stackemc.core.report.figures import picture_format
+
+        picture_format(plot)
     if out and not options["overwrite"]:
         refuse_overwrite(out)
     told: tuple[str, ...] = ()

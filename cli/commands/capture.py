@@ -63,15 +63,15 @@ def command(
 def _resonances(path: str, model: str | None, setup: Setup | None) -> tuple[float, ...]:
     from stackemc.cli.options import board_settings
     from stackemc.core import audit_board, predict
+    from stackemc.core.measure.compare import is_board
     from stackemc.core.names import DEFAULT_MODEL
 
     if setup is None:
         raise StackemcError("--stack is checked against the bench's box and antenna", "Give --setup as well.")
     with output.progress() as progress:
-        if path.lower().endswith(".kicad_pcb"):
-            return tuple(
-                audit_board(path, board_settings(path, model=model), progress=progress).resonances_mhz
-            )
+        if is_board(path):
+            audit = audit_board(path, board_settings(path, model=model), progress=progress)
+            return tuple(audit.resonances_mhz)
         return predict(path, model or DEFAULT_MODEL, progress=progress).resonances_mhz
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import textwrap
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +13,8 @@ from stackemc.cli.options import board_options, board_settings, html_option, jso
 from stackemc.core.errors import StackemcError
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from rich.console import Console
 
     from stackemc.core.measure.result import Comparison
@@ -93,11 +94,10 @@ def _check_outputs(paths: dict[str, str | None], inputs: list[str | Path | None]
     output.check_outputs(paths.values(), inputs)
     if "-" in (paths["csv_path"], paths["html_path"]):
         raise StackemcError("only --json can go to standard output", "Name a file.")
-    plot = paths["plot_path"]
-    if plot and Path(plot).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise StackemcError(
-            "not a picture format that is known", "End the name in .png, .svg or .pdf.", path=plot
-        )
+    if paths["plot_path"]:
+        from stackemc.core.report.figures import picture_format
+
+        picture_format(paths["plot_path"])
 
 
 def _settings(subject: str, host: str | None, options: dict[str, Any]) -> Settings:

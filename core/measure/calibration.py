@@ -163,8 +163,7 @@ def _through_dbm(capture: Capture, setup: Setup, frequencies: FloatArray) -> Flo
         return capture.through.at(frequencies)
     if capture.generator_dbm is None:
         raise StackemcError("it has neither a through line nor a generator level", "Capture again.")
-    losses = setup.attenuator_db + setup.feed_loss_db.at(frequencies) + setup.cable_loss_db.at(frequencies)
-    return capture.generator_dbm - losses + setup.preamp_gain_db.at(frequencies)
+    return setup.through_dbm(capture.generator_dbm, frequencies)
 
 
 def _doubts(result: Calibration, setup: Setup | None, s11: PathLike | None) -> list[str]:

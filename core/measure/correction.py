@@ -31,9 +31,8 @@ class Correction:
         """From where to where it holds, in Hz."""
         if self.frequencies_hz is None:
             return 0.0, np.inf
-        return float(self.frequencies_hz[0]) * (1 - _ROUNDING), float(self.frequencies_hz[-1]) * (
-            1 + _ROUNDING
-        )
+        low, high = self.frequencies_hz[[0, -1]].tolist()
+        return low * (1 - _ROUNDING), high * (1 + _ROUNDING)
 
     def at(self, frequencies: ArrayLike) -> FloatArray:
         """In dB at frequencies in Hz: on straight lines between the rows, and NaN outside them."""

@@ -14,11 +14,9 @@ import numpy as np
 
 from stackemc.core.errors import StackemcError
 from stackemc.core.measure.measurement import Measurement
-from stackemc.core.measure.setup import DBM_AS_DBUV, Setup
+from stackemc.core.measure.setup import DBM_AS_DBUV, THEVENIN_DB, Setup
 from stackemc.core.units import DISTANCE, MU0, FloatArray, db
 
-THEVENIN_DB = 20 * math.log10(2)
-"""A generator's open-circuit voltage over what it puts across 50 Ω."""
 _THROUGH_TOLERANCE_DB = 3.0
 
 
@@ -40,8 +38,8 @@ def corrected(measurement: Measurement, setup: Setup, *, driven: bool) -> Field:
     frequencies = measurement.frequencies_hz
     factor = _antenna_factor(measurement, setup)
     generator = _generator_dbm(measurement, setup) if driven else math.nan
-    at_pin = generator - setup.attenuator_db - setup.feed_loss_db.at(frequencies)
-    chain = setup.cable_loss_db.at(frequencies) - setup.preamp_gain_db.at(frequencies)
+    at_pin = generator - setup.feed_db(frequencies)
+    chain = setup.receive_db(frequencies)
     offsets = {
         "voltage": chain,
         "field": chain - factor,
@@ -53,7 +51,7 @@ def corrected(measurement: Measurement, setup: Setup, *, driven: bool) -> Field:
     field = received + factor + scaling
     if measurement.quantity == "field" and setup.antenna_factor is None:
         received = np.full_like(received, np.nan)
-    notes = _notes(measurement, setup, at_pin - chain)
+    notes = _notes(measurement, setup, setup.through_dbm(generator, frequencies))
     return Field(received, field, at_pin + DBM_AS_DBUV + THEVENIN_DB, tuple(notes))
 
 

@@ -15,11 +15,13 @@ from stackemc.core.files import PathLike
 from stackemc.core.measure.correction import Correction
 from stackemc.core.measure.tables import TABLE_KEYS, Table, load_correction
 from stackemc.core.schema import Document, Number, Positive, load_toml, validate
-from stackemc.core.units import SITE_CORRECTION_DB
+from stackemc.core.units import SITE_CORRECTION_DB, FloatArray
 
 SYSTEM_OHM = 50.0
 DBM_AS_DBUV = 90 + 10 * math.log10(SYSTEM_OHM)
 """0 dBm in 50 Ω is 106.99 dBµV."""
+THEVENIN_DB = 20 * math.log10(2)
+"""A generator's open-circuit voltage over what it puts across 50 Ω."""
 
 Decibels = Annotated[Number, Field(ge=-200, le=200)]
 Loss = Annotated[Number, Field(ge=0, le=200)]
@@ -94,17 +96,24 @@ class Setup:
         """What the generator puts into 50 Ω, from whichever key gives it."""
         if self.source_v is None:
             return self.generator_dbm
-        return 20 * math.log10(self.source_v / 2) + 120 - DBM_AS_DBUV
+        return 20 * math.log10(self.source_v) + 120 - THEVENIN_DB - DBM_AS_DBUV
+
+    def feed_db(self, frequencies: FloatArray) -> FloatArray:
+        """The loss from the generator to the pin, at frequencies in Hz."""
+        return self.attenuator_db + self.feed_loss_db.at(frequencies)
+
+    def receive_db(self, frequencies: FloatArray) -> FloatArray:
+        """The loss from the antenna to the analyzer; negative with a preamplifier."""
+        return self.cable_loss_db.at(frequencies) - self.preamp_gain_db.at(frequencies)
+
+    def through_dbm(self, generator_dbm: float, frequencies: FloatArray) -> FloatArray:
+        """What the analyzer should read with the two cables joined."""
+        return generator_dbm - self.feed_db(frequencies) - self.receive_db(frequencies)
 
     @property
     def tables(self) -> dict[str, Correction]:
         """The corrections that are given, by their key."""
         return {key: getattr(self, key) for key in TABLE_KEYS if getattr(self, key) is not None}
-
-
-def thevenin_volts(level_dbm: float) -> float:
-    """The RMS voltage behind a generator's 50 Ω: twice what it puts across a matched load."""
-    return 2 * math.sqrt(10 ** (level_dbm / 10) * 1e-3 * SYSTEM_OHM)
 
 
 def load_setup(path: PathLike) -> Setup:

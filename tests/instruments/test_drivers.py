@@ -1,6 +1,7 @@
 """Every driver against the simulator, through pyvisa-py."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -124,6 +125,16 @@ def test_a_basic_tinysa_changes_to_its_high_input():
         result = measure(simulation, start_mhz=690, stop_mhz=710)
     assert result.sweep.frequencies_hz[result.sweep.levels_dbm.argmax()] == pytest.approx(700e6, abs=50e3)
     assert "HIGH socket" in result.warnings[0]
+
+
+def test_a_tinysa_whose_firmware_lacks_a_command():
+    with simulated("tinysa-ultra") as simulation:
+        firmware = simulation.device.firmware
+        switches = {word: choices for word, choices in firmware.switches.items() if word != "lna"}
+        simulation.device.firmware = replace(firmware, switches=switches)
+        assert "refused 'lna off'" in measure(simulation, sweeps=1).warnings[0]
+        with pytest.raises(StackemcError, match="did not take 'lna on'"):
+            measure(simulation, preamp=True)
 
 
 def test_an_unknown_analyzer_is_sent_nothing_until_a_table_describes_it(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stackemc.core.errors import StackemcError
-from stackemc.core.measure.setup import load_setup, setup_document, setup_from_document, thevenin_volts
+from stackemc.core.measure.setup import load_setup, setup_document, setup_from_document
 from stackemc.core.measure.trust import absorbers_from, first_box_mode, resonance_warnings, untrusted_bands
 from support import EXAMPLES, shared_file
 from support.traces import HERTZ, LAYOUTS, LEVELS
@@ -39,7 +39,6 @@ def test_a_format_1_file_with_its_table_beside_it(load):
 
 
 def test_a_generators_level_and_its_thevenin_voltage(load):
-    assert thevenin_volts(-20) == pytest.approx(2 * 0.02236, abs=1e-5)
     assert load("source_v = 0.04472").level_dbm == pytest.approx(-20, abs=1e-3)
 
 
