@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from stackemc.core.measure.peak import Peak
 from stackemc.core.measure.result import SIMULATED, Compared, Comparison
 from stackemc.core.measure.trust import runs
 from stackemc.core.report.figures import frequency_axis, literal, new_figure
@@ -27,7 +29,7 @@ _SHADES = {
 _RANGE_DB = 70
 _WIDEST = 300
 _STRIP = 0.03
-"""With several measurements, each one's own doubts are a strip of this share of the height."""
+"""The share of the height for a doubt that is drawn as a strip."""
 
 
 def comparison_figure(comparison: Comparison) -> Figure:
@@ -43,16 +45,19 @@ def comparison_figure(comparison: Comparison) -> Figure:
         _measured(field, compared, compared.measured_dbuv_m, colour, literal(label))
         _measured(voltage, compared, measured, colour)
         _difference(difference, compared, colour)
-        if compared.measured_peak:
-            field.plot(
-                compared.measured_peak.frequency / MHZ, compared.measured_peak.level + 2.5, "v", color=colour
-            )
-        if not any(_same_prediction(compared, other) for other in results[:k]):
-            ink, name = (colour, f"predicted for {compared.name}") if k else ("black", "predicted")
-            _predicted(field, compared, compared.predicted_dbuv_m, ink, literal(name))
-            _predicted(voltage, compared, predicted, ink)
+        _mark(field, compared.measured_peak, colour, "full")
+        # Measurements of one drive share a prediction, so each adds only the band that is new.
+        alike = [n for n, other in enumerate(results) if _drive(other) == _drive(compared)]
+        drawn = _covered(compared, [results[n] for n in alike if n < k])
+        ink = _COLOURS[alike[0] % len(_COLOURS)] if alike[0] else "black"
+        name = "" if k != alike[0] else f"predicted for {compared.name}" if k else "predicted"
+        _predicted(field, compared, np.where(drawn, np.nan, compared.predicted_dbuv_m), ink, literal(name))
+        _predicted(voltage, compared, np.where(drawn, np.nan, predicted), ink)
+        _mark(field, compared.predicted_peak, ink, "none")
     _limit(field, comparison)
     _frame(panels, comparison, relative)
+    for fill, label in (("full", "measured peak"), ("none", "predicted peak")):
+        field.plot([], [], "v", color="0.3", fillstyle=fill, label=label)
     handles = [*field.get_legend_handles_labels()[0], *_shade(panels, results)]
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
@@ -64,9 +69,22 @@ def _voltages(compared: Compared, relative: bool) -> tuple[FloatArray, FloatArra
     return compared.measured_vant_dbuv, compared.predicted_vant_dbuv
 
 
-def _same_prediction(one: Compared, other: Compared) -> bool:
-    spans = [tuple(compared.frequencies_mhz[[0, -1]].round()) for compared in (one, other)]
-    return (one.mode, one.pin, one.source_v, spans[0]) == (other.mode, other.pin, other.source_v, spans[1])
+def _drive(compared: Compared) -> tuple[str, str | None, str]:
+    return compared.mode, compared.pin, f"{compared.source_v or 0:.3g}"
+
+
+def _covered(compared: Compared, others: Sequence[Compared]) -> BoolArray:
+    frequencies, covered = compared.frequencies_mhz, np.zeros(len(compared.frequencies_mhz), dtype=bool)
+    for other in others:
+        covered |= (frequencies >= other.frequencies_mhz[0]) & (frequencies <= other.frequencies_mhz[-1])
+    return covered
+
+
+def _mark(axes: Axes, peak: Peak | None, colour: str, fill: Literal["full", "none"]) -> None:
+    """A triangle over a peak. A hollow one stands higher, so that two at one frequency both show."""
+    if peak:
+        lift = 2.5 if fill == "full" else 4.5
+        axes.plot(peak.frequency / MHZ, peak.level + lift, "v", color=colour, fillstyle=fill)
 
 
 def _measured(axes: Axes, compared: Compared, values: FloatArray, colour: str, label: str = "") -> None:
@@ -138,21 +156,26 @@ def _fit_height(axes: Axes, low: float, high: float) -> None:
     points = np.concatenate([np.asarray(line.get_xydata()) for line in lines])
     levels = points[(points[:, 0] >= low) & (points[:, 0] <= high) & np.isfinite(points[:, 1]), 1]
     if len(levels):
-        axes.set_ylim(max(levels.min(), levels.max() - _RANGE_DB) - 4, levels.max() + 7)
+        axes.set_ylim(max(levels.min(), levels.max() - _RANGE_DB) - 4, levels.max() + 4)
 
 
 def _shade(panels: Sequence[Axes], results: Sequence[Compared]) -> list[Patch]:
-    """A doubt that all the measurements share fills the height; the noise floor is each one's own."""
+    """A doubt that all the measurements share fills the height; one's own is a strip at the bottom.
+
+    So is the noise of a running board, or it would cover the narrow harmonics that stand clear of it.
+    """
     legend = {}
     for k, compared in enumerate(results):
-        for doubt in sorted(compared.doubts, key=lambda doubt: (doubt.kind == "noise") == (len(results) > 1)):
+        strips = ("noise", "overload") if len(results) > 1 else ("noise",) * (compared.mode == "emissions")
+        for doubt in sorted(compared.doubts, key=lambda doubt: (doubt.kind in strips, doubt.kind != "noise")):
             if doubt.kind not in _SHADES:
                 continue
             colour, label = _SHADES[doubt.kind]
             legend[label] = Patch(color=colour, label=f"not trusted: {label}")
-            own = len(results) > 1 and doubt.kind in ("noise", "overload")
             for axes in panels:
-                _fill(axes, compared.frequencies_mhz, doubt.points, colour, k if own else None)
+                _fill(
+                    axes, compared.frequencies_mhz, doubt.points, colour, k if doubt.kind in strips else None
+                )
     return list(legend.values())
 
 
