@@ -7,12 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stackemc.core.models.sweep import Sweep, field_power
+from stackemc.core.models.sweep import Stretch, Sweep, field_power
 from stackemc.core.signals.model import Signal
 from stackemc.core.signals.spectrum import pair_correlation, source_volts
 from stackemc.core.units import ComplexArray, FloatArray, IntArray
-
-_FREQUENCIES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +53,30 @@ class Sources:
                 waiting.setdefault(net, []).append(port)
         return cls(volts, common, partners, np.unique(labels, return_inverse=True)[1])
 
-    def sounding(self, rows: slice) -> tuple[IntArray, Sources]:
-        """The ports that emit at any of these frequencies, and the sources for just those."""
-        emits = self.volts[rows].any(axis=0) | self.common[rows].any(axis=0)
-        ports = np.flatnonzero(emits | emits[self.partners])
-        partners = np.searchsorted(ports, self.partners[ports])
-        groups = np.unique(self.groups[ports], return_inverse=True)[1]
-        return ports, Sources(self.volts[rows, ports], self.common[rows, ports], partners, groups)
+    def radiate(self, stretches: Iterable[Stretch], columns: Sequence[int]) -> tuple[FloatArray, FloatArray]:
+        """V/m of each port [frequencies, ports], with any partner, and of all [frequencies].
+
+        `columns` are the ports' places among the sweep's driven wires.
+        """
+        members = [np.flatnonzero(self.groups == group).tolist() for group in np.unique(self.groups)]
+        each, total = np.zeros_like(self.volts), np.zeros(len(self.volts))
+        for stretch in stretches:
+            together = np.zeros((len(stretch.rows), 1))
+            for group in members:
+                power = self._power(stretch, columns, group)
+                together = together + power
+                for port in group:
+                    pair = sorted({port, int(self.partners[port])})
+                    if port == pair[0]:
+                        alone = power if pair == group else self._power(stretch, columns, pair)
+                        each[np.ix_(stretch.rows, pair)] = alone.max(axis=1, keepdims=True)
+            total[stretch.rows] = together.max(axis=1)
+        return np.sqrt(each), np.sqrt(total)
+
+    def _power(self, stretch: Stretch, columns: Sequence[int], ports: list[int]) -> FloatArray:
+        driven, block = [columns[port] for port in ports], np.ix_(stretch.rows, ports)
+        power = stretch.power(driven, self.volts[block])
+        return power + stretch.power(driven, self.common[block]) if self.common[block].any() else power
 
     def emit(self, blocks: Iterable[ComplexArray]) -> tuple[FloatArray, FloatArray]:
         """V/m of each port [frequencies, ports], with any partner, and of all [frequencies].
@@ -90,18 +105,9 @@ class Sources:
 def emissions(
     sweep: Sweep, nets: Sequence[str], signals: Mapping[str, Signal], frequencies: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """V/m of each driven pin, whose nets are `nets`, and of all together; zero where nothing emits.
-
-    A clock is silent between its harmonics, so each stretch of the band takes only the pins heard in it.
-    """
+    """V/m of each driven pin, whose nets are `nets`, and of all together; zero where nothing emits."""
     each = np.zeros((len(frequencies), len(nets)))
-    total = np.zeros(len(frequencies))
-    active = np.flatnonzero([net in signals and signals[net].kind != "static" for net in nets])
+    active = [k for k, net in enumerate(nets) if net in signals and signals[net].kind != "static"]
     sources = Sources.of([nets[k] for k in active], signals, frequencies)
-    for start in range(0, len(frequencies), _FREQUENCIES_AT_ONCE):
-        rows = slice(start, start + _FREQUENCIES_AT_ONCE)
-        ports, heard = sources.sounding(rows)
-        if len(ports):
-            columns = active[ports].tolist()
-            each[rows, columns], total[rows] = heard.emit(sweep.fields(frequencies[rows], columns))
+    each[:, active], total = sources.radiate(sweep.stretches(frequencies), active)
     return each, total

@@ -198,6 +198,10 @@ def _resonances(sweep: Sweep, frequencies: FloatArray, transfer: FloatArray) -> 
     peaks = find_peaks(frequencies, transfer)
     if sum(load is not None for load in sweep.loads) == 1:
         return peaks
-    own = find_peaks(frequencies, transfer / np.abs(sweep.source_current(frequencies)))
+    per_ampere = transfer / np.abs(sweep.source_current(frequencies))
+    own = find_peaks(frequencies, per_ampere)
+    # Many loads can damp the first resonance to a knee, which peaks once the field's rise is taken out.
+    knees = find_peaks(frequencies, per_ampere / (frequencies[:, None] / sweep.high) ** 2)
+    own += [knee for knee in knees[:1] if all(mode > 1.3 * knee for mode in own)]
     nearest = (min(peaks, key=lambda peak: abs(peak - mode), default=mode) for mode in own)
     return sorted({peak if abs(peak / mode - 1) < 0.2 else mode for peak, mode in zip(nearest, own)})

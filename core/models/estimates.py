@@ -1,4 +1,4 @@
-"""The papers' closed-form estimates of a stack's first resonance. The models find it from the whole matrix."""
+"""The papers' closed-form estimates of a stack's first resonance."""
 
 from __future__ import annotations
 

@@ -15,6 +15,7 @@ import numpy as np
 from stackemc.core.units import ComplexArray, FloatArray
 
 MOST_SAMPLES = 160
+_WIDEST_GAP = 0.12
 
 Sampler = Callable[[float], tuple[ComplexArray, FloatArray]]
 """Gives the components at a frequency, and the size against which each one's error counts."""
@@ -88,6 +89,9 @@ def interpolate(sample: Sampler, low: float, high: float) -> Rational | None:
         poles = fit.poles()
         sharp = poles[(poles.real > low) & (poles.real < high) & (np.abs(poles.imag) < 0.01 * poles.real)]
         unproven = [p.real for p in sharp if np.abs(known - p.real).min() > 2 * abs(p.imag) + 1e-5 * p.real]
+        # A weak resonance shows only from nearby, so no wide part of the band goes untried.
+        ordered = np.sort(known)
+        unproven += list((ordered[1:] + ordered[:-1])[np.diff(ordered) > _WIDEST_GAP * high] / 2)
         if streak >= 2 and not unproven:
             return fit
         if streak >= 2:

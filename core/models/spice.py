@@ -23,7 +23,8 @@ def netlist(circuit: Circuit, loads: Sequence[Load | None], names: Sequence[str]
     pins = {k: load for k, load in enumerate(loads) if load is not None}
     lines = [
         f"* stackemc: equivalent circuit of a board stack, {circuit.model} model",
-        "* Node 0 is the host. V(ant) is the voltage between the boards, V(field) the far field in V/m at 3 m.",
+        "* Node 0 is the host, and V(ant) the voltage between the boards.",
+        "* V(field) is the far field in V/m at 3 m.",
     ]
     for k, load in pins.items():
         n = k + 1

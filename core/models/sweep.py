@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stackemc.core.models import rational
 from stackemc.core.models.response import Response
-from stackemc.core.units import C0, DISTANCE, MHZ, ComplexArray, FloatArray, Progress, no_progress
+from stackemc.core.units import C0, DISTANCE, MHZ, ComplexArray, FloatArray, IntArray, Progress, no_progress
 
 LOWEST_FREQUENCY = 30 * MHZ
-_CHUNK = 2_000_000
+_AT_ONCE = 64
+"""Frequencies: few enough for a pattern to stay in the processor's cache."""
 _PROBES = 48
 
 
@@ -38,6 +40,46 @@ class Load:
         else:
             shunt = self.shunt_ohm / (1 + s * self.shunt_farad * self.shunt_ohm)
         return self.ohm + s * self.henry + shunt
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The outputs at some frequencies, for each driven wire."""
+
+    ports: ComplexArray
+    """[frequencies, 2, driven]: the antenna voltage and the source's own current."""
+    fields: NDArray[np.complex64]
+    """[driven, frequencies, 2 · directions], one polarisation after the other."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Solved]) -> Solved:
+        """The frequencies of all `parts`, in order."""
+        ports, fields = [part.ports for part in parts], [part.fields for part in parts]
+        return cls(np.concatenate(ports), np.concatenate(fields, axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Some of the frequencies asked of a sweep, each a blend of the solved ones."""
+
+    rows: IntArray
+    """Their places among those asked."""
+    blend: ComplexArray
+    solved: Solved
+
+    def power(self, columns: Sequence[int], volts: FloatArray | ComplexArray) -> FloatArray:
+        """|E|² at 3 m, [rows, directions], with phasors `volts` [rows, columns] on columns of `driven`."""
+        width = self.solved.fields.shape[2]
+        scale = np.abs(volts).max(axis=1, keepdims=True)
+        heard = np.flatnonzero(scale)
+        weights = (volts[heard] / scale[heard])[:, :, None] * self.blend[heard, None]
+        table = self.solved.fields[list(columns)].reshape(-1, width)
+        squares = (weights.reshape(-1, len(table)).astype(np.complex64) @ table).view(np.float32)
+        squares *= squares
+        parts = squares[:, :width] + squares[:, width:]
+        power = np.zeros((len(volts), width // 2))
+        power[heard] = (parts[:, ::2] + parts[:, 1::2]) * scale[heard] ** 2
+        return power
 
 
 class Sweep:
@@ -73,15 +115,16 @@ class Sweep:
         currents[self._kept] = np.linalg.solve(matrix, self._kept[:, None] == np.array(self.driven))
         return currents
 
-    def _outputs(self, frequency: float) -> ComplexArray:
-        """[2·directions + 2, driven]: the fields, the antenna voltage and the source's own current."""
+    def solve(self, frequency: float) -> Solved:
+        """Exactly, at one frequency."""
         currents = self.currents(frequency)
-        fields = self.response.radiate(frequency, currents).reshape(-1, len(self.driven))
         own = currents[self.driven, np.arange(len(self.driven))]
-        return np.vstack([fields, self.response.antenna_voltage(frequency, currents), own])
+        ports = np.array([[self.response.antenna_voltage(frequency, currents), own]])
+        fields = np.ascontiguousarray(self.response.radiate(frequency, currents).T, dtype=np.complex64)
+        return Solved(ports, fields.reshape(len(self.driven), 1, -1))
 
     @cached_property
-    def _fit(self) -> tuple[rational.Rational, ComplexArray] | None:
+    def _fit(self) -> tuple[rational.Rational, Solved] | None:
         random = np.random.default_rng(0)
         count = len(self.driven)
         mix = random.standard_normal(
@@ -89,12 +132,12 @@ class Sweep:
         )
         mix /= math.sqrt(mix.shape[1])
         area = self.response.geometry.plate.polygon.area
-        outputs: dict[float, ComplexArray] = {}
+        outputs: dict[float, Solved] = {}
 
         def sample(frequency: float) -> tuple[ComplexArray, FloatArray]:
             self._progress("Sweeping the band", len(outputs) / (len(outputs) + 12))
-            outputs[frequency] = self._outputs(frequency)
-            fields, (voltage, current) = outputs[frequency][:-2], outputs[frequency][-2:]
+            solved = outputs[frequency] = self.solve(frequency)
+            fields, (voltage, current) = solved.fields[:, 0].T.astype(complex), solved.ports[0]
             typical = np.sqrt(np.mean(np.abs(fields) ** 2, axis=0))
             values = np.vstack([mix @ fields, voltage, current]).ravel()
             # A voltage too small to add to the field need not be fitted to its own size.
@@ -102,45 +145,58 @@ class Sweep:
             sizes = np.concatenate(
                 [np.tile(typical, len(mix)), 3 * np.abs(voltage) + felt, 3 * np.abs(current)]
             )
-            return values, np.maximum(sizes, 1e-18)
+            return values / self._trend(frequency), np.maximum(sizes, 1e-18) / self._trend(frequency)
 
         fit = rational.interpolate(sample, self.low, self.high)
-        return None if fit is None else (fit, np.array([outputs[node] for node in fit.nodes]))
+        return None if fit is None else (fit, Solved.joined([outputs[node] for node in fit.nodes]))
 
-    def _at(
-        self, frequencies: FloatArray, rows: slice, columns: Sequence[int] | slice
-    ) -> Iterator[ComplexArray]:
-        """[frequencies, rows, columns], some frequencies at a time."""
-        table = self._fit[1][:, rows][:, :, columns] if self._fit else None
-        width = table[0].size if table is not None else _CHUNK
-        step = max(1, _CHUNK // max(width, 1))
-        for start in range(0, len(frequencies), step):
-            part = frequencies[start : start + step]
-            if self._fit and table is not None:
-                block = np.tensordot(self._fit[0].blend(part), table, axes=1)
-                for k in np.flatnonzero((part < self.low) | (part > self.high)):
-                    block[k] = self._outputs(part[k])[rows][:, columns]
-                yield block
-            else:
-                yield np.array([self._outputs(frequency)[rows][:, columns] for frequency in part])
+    def _trend(self, frequency: float | FloatArray) -> float | FloatArray:
+        """Taken out before the fit, or weak fields would come out as differences of strong ones."""
+        return (frequency / self.high) ** 2
 
-    def fields(self, frequencies: FloatArray, columns: Sequence[int] | None = None) -> Iterator[ComplexArray]:
-        """V/m at 3 m, [frequencies, directions, 2, columns of `driven`], in blocks of frequencies."""
-        for block in self._at(frequencies, slice(-2), slice(None) if columns is None else list(columns)):
-            yield block.reshape(len(block), -1, 2, block.shape[-1])
+    def stretches(self, frequencies: FloatArray) -> Iterator[Stretch]:
+        """Together they hold each of `frequencies` once. Those that the fit does not cover are solved."""
+        fitted = (frequencies >= self.low) & (frequencies <= self.high) & (self._fit is not None)
+        if self._fit:
+            fit, solved = self._fit
+            inside = np.flatnonzero(fitted)
+            for start in range(0, len(inside), _AT_ONCE):
+                rows = inside[start : start + _AT_ONCE]
+                trend = self._trend(frequencies[rows, None]) / self._trend(fit.nodes)
+                yield Stretch(rows, fit.blend(frequencies[rows]) * trend, solved)
+        for rows in np.flatnonzero(~fitted)[:, None]:
+            yield Stretch(rows, np.ones((1, 1), complex), self.solve(frequencies[rows[0]]))
+
+    def fields(self, frequencies: FloatArray) -> Iterator[ComplexArray]:
+        """TEMPORARY"""
+        blocks = {}
+        for stretch in self.stretches(frequencies):
+            block = np.einsum("fn,pnd->fdp", stretch.blend, stretch.solved.fields, optimize=True)
+            blocks.update(zip(stretch.rows.tolist(), block.reshape(len(block), 2, -1, block.shape[-1])))
+        yield np.array([blocks[k] for k in sorted(blocks)]).swapaxes(1, 2)
 
     def transfer(self, frequencies: FloatArray) -> FloatArray:
         """The largest field over all directions in V/m at 3 m, [frequencies, driven]."""
-        powers = (field_power(block).max(axis=1) for block in self.fields(frequencies))
-        return np.asarray(np.sqrt(np.concatenate(list(powers))))
+        powers = np.empty((len(frequencies), len(self.driven)))
+        for stretch in self.stretches(frequencies):
+            volt = np.ones((len(stretch.rows), 1))
+            for column in range(len(self.driven)):
+                powers[stretch.rows, column] = stretch.power([column], volt).max(axis=1)
+        return np.sqrt(powers)
+
+    def _port(self, frequencies: FloatArray, which: int) -> ComplexArray:
+        values = np.empty((len(frequencies), len(self.driven)), dtype=complex)
+        for stretch in self.stretches(frequencies):
+            values[stretch.rows] = stretch.blend @ stretch.solved.ports[:, which]
+        return values
 
     def antenna_voltage(self, frequencies: FloatArray) -> ComplexArray:
         """The voltage between the boards, [frequencies, driven]."""
-        return np.concatenate(list(self._at(frequencies, slice(-2, -1), slice(None))))[:, 0]
+        return self._port(frequencies, 0)
 
     def source_current(self, frequencies: FloatArray) -> ComplexArray:
         """The current in A through each source, [frequencies, driven]."""
-        return np.concatenate(list(self._at(frequencies, slice(-1, None), slice(None))))[:, 0]
+        return self._port(frequencies, 1)
 
     @cached_property
     def frequencies(self) -> FloatArray:

@@ -11,7 +11,7 @@ from stackemc.core.units import DISTANCE, ComplexArray, FloatArray
 
 
 def direction_grid(step: float, hemisphere: bool) -> FloatArray:
-    """[directions, (θ, φ)] about `step` radians apart, with the zenith, the horizon and both axes among them."""
+    """[directions, (θ, φ)] about `step` radians apart, including the zenith, horizon and axes."""
     rings = math.ceil(math.pi / 2 / step - 1e-9)
     directions = []
     for ring in range(rings * (1 if hemisphere else 2) + 1):

@@ -23,8 +23,8 @@ _EASY_TRIANGLES = 1000
 _EASY_WIRE_UNKNOWNS = 600
 _PER_WAVELENGTH = (11.0, 9.0, 7.0)
 CHEAPER = (
-    "Lower the top frequency (max_frequency_mhz, or frequencies_mhz in a stack file), take the host as an infinite plane,"
-    " or use --model plates."
+    "Lower the top frequency (max_frequency_mhz, or frequencies_mhz in a stack file),"
+    " take the host as an infinite plane, or use --model plates."
 )
 
 
@@ -95,15 +95,16 @@ def lay_out(geometry: Geometry, top_frequency: float, refinement: float = 1.0) -
                 break
     if least > MOST_TRIANGLES:
         raise TooLargeError(
-            f"{area / MM**2:.0f} mm² of board up to {top_frequency / MHZ:.0f} MHz needs about {least:.0f} triangles,"
-            f" more than the field solver's limit of {MOST_TRIANGLES}",
+            f"{area / MM**2:.0f} mm² of board up to {top_frequency / MHZ:.0f} MHz needs"
+            f" about {least:.0f} triangles, more than the field solver's limit of {MOST_TRIANGLES}",
             CHEAPER,
         )
     segments, coarse_pins = _segments(geometry, math.tau / wavelength, refinement)
     warnings: tuple[str, ...] = ()
     if density < _PER_WAVELENGTH[1] or coarse_pins:
         warnings = (
-            f"The stack is large, so it is solved coarsely: expect more error above {0.6 * top_frequency / MHZ:.0f} MHz.",
+            "The stack is large, so it is solved coarsely:"
+            f" expect more error above {0.6 * top_frequency / MHZ:.0f} MHz.",
         )
     return Layout(
         frame, [Sheet(mesh, z) for mesh, z in zip(meshes, (geometry.height, 0.0))], segments, runs, warnings
@@ -132,7 +133,8 @@ def _segments(geometry: Geometry, wavenumber: float, refinement: float) -> tuple
     segments = min(wanted, affordable, slender)
     if len(geometry.wires) * (segments + 1) > 2 * MOST_WIRES:
         raise TooLargeError(
-            f"{len(geometry.wires)} pins of {geometry.height / MM:g} mm are past the field solver's limit at this frequency",
+            f"{len(geometry.wires)} pins of {geometry.height / MM:g} mm"
+            " are past the field solver's limit at this frequency",
             CHEAPER,
         )
     return segments, phase / segments > 0.9

@@ -47,7 +47,7 @@ def current_shapes(structure: Structure, top: float, progress: Progress) -> Floa
 
 
 def _least_currents(structure: Structure) -> FloatArray:
-    """[plate unknowns, triangles]: gives the current of least magnetic energy that has a wanted divergence."""
+    """[plate unknowns, triangles]: the current of least magnetic energy that has a wanted divergence."""
     divergence = structure.plate_maps[0]
     sizes = [len(sheet) for sheet in structure.sheets]
     member = np.repeat(np.eye(len(sizes)), sizes, axis=0)
@@ -101,8 +101,10 @@ def _samples(structure: Structure, top: float, elastance: FloatArray) -> Iterato
         wavenumber = share * top
         probes = np.eye(count) if count <= _PROBES else random.standard_normal((count, _PROBES))
         on_cells = [part.T @ probes for part in structure.wire_maps]
-        matrix, drive, _ = structure.retardation(wavenumber, structure.plate_maps, on_cells)
-        matrix += structure.plate_inductance - elastance / wavenumber**2
-        drive += structure.mutual_inductance @ probes
+        # A sample only suggests shapes, so single precision will do.
+        single = [part.astype(np.float32) for part in on_cells]
+        retarded = structure.retardation(wavenumber, structure.plate_maps, single)
+        matrix = retarded[0] + (structure.plate_inductance - elastance / wavenumber**2)
+        drive = retarded[1] + structure.mutual_inductance @ probes
         drive -= structure.plate_maps[0] @ (structure.potential @ on_cells[0]) / wavenumber**2
         yield np.linalg.solve(matrix, drive)

@@ -14,6 +14,8 @@ from stackemc.core.units import FloatArray, IntArray
 
 Dense = TypeVar("Dense", bound=NDArray[np.inexact[Any]])
 
+_STRIP = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Sparse:
@@ -45,23 +47,24 @@ class Sparse:
         return Sparse(self.columns, self.rows, self.values, (self.shape[1], self.shape[0]))
 
     @cached_property
-    def _layers(self) -> list[tuple[IntArray, IntArray, FloatArray]]:
-        """The first entry of every row, then the second, and so on: within a layer no row repeats."""
+    def _strips(self) -> list[tuple[slice, IntArray, FloatArray]]:
+        """A few rows at a time, as a dense matrix on the columns that they use."""
         order = np.argsort(self.rows, kind="stable")
-        place = np.arange(len(order)) - np.searchsorted(self.rows[order], self.rows[order])
-        layers = (order[place == k] for k in range(place.max(initial=-1) + 1))
-        return [(self.rows[layer], self.columns[layer], self.values[layer, None]) for layer in layers]
+        strips = []
+        for entries in np.split(order, np.flatnonzero(np.diff(self.rows[order] // _STRIP)) + 1):
+            if len(entries):
+                rows = self.rows[entries]
+                used, place = np.unique(self.columns[entries], return_inverse=True)
+                strip = np.zeros((rows[-1] - rows[0] + 1, len(used)))
+                np.add.at(strip, (rows - rows[0], place), self.values[entries])
+                strips.append((slice(rows[0], rows[-1] + 1), used, strip))
+        return strips
 
     def __matmul__(self, dense: Dense) -> Dense:
-        source = np.ascontiguousarray(dense)
-        product: Any = np.zeros((self.shape[0], dense.shape[1]), dtype=dense.dtype)
-        reals, sums = source.view(float), product.view(float)
-        for rows, columns, values in self._layers:
-            part = reals[columns]
-            part *= values
-            if len(rows) == len(sums):
-                sums += part
-            else:
-                sums[rows] += part
-        result: Dense = product
+        real = dense.real.dtype
+        source = np.ascontiguousarray(dense).view(real)
+        product: Any = np.zeros((self.shape[0], source.shape[1]), dtype=real)
+        for rows, used, strip in self._strips:
+            np.matmul(strip.astype(real, copy=False), source[used], out=product[rows])
+        result: Dense = product.view(dense.dtype)
         return result

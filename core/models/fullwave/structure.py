@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from stackemc.core.models.fullwave.sheets import Sheet, sheet_statics
 from stackemc.core.models.fullwave.sparse import Sparse
-from stackemc.core.units import ComplexArray, FloatArray, IntArray
+from stackemc.core.units import FloatArray, IntArray
 
 Maps = tuple[Sparse, Sparse, Sparse, Sparse]
 """[unknowns, cells]: the current that leaves each cell, and the cell's current moment along x, y and z."""
@@ -22,10 +22,11 @@ _ROWS = 64
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """The cells are the sheets' triangles, then the wires' segments. `mirrored` adds an infinite host at z = 0."""
+    """The cells are the sheets' triangles, then the wires' segments."""
 
     sheets: Sequence[Sheet]
     mirrored: bool
+    """Adds an infinite host at z = 0."""
     centres: FloatArray
     """[cells, 3]."""
     spreads: FloatArray
@@ -73,32 +74,36 @@ class Structure:
         )
 
     def retardation(
-        self, wavenumber: float, sparse: Sequence[Sparse], dense: Sequence[FloatArray]
-    ) -> list[ComplexArray]:
-        """What retardation adds to L − P/k² between two sets of maps, in the blocks of `project`."""
-        odd, even = self._kernels(wavenumber)
+        self, wavenumber: float, sparse: Sequence[Sparse], dense: Sequence[NDArray[np.floating[Any]]]
+    ) -> list[NDArray[Any]]:
+        """What retardation adds to L − P/k² between two sets of maps, in the blocks of `project`.
+
+        It is worked out in the precision of `dense`.
+        """
+        wavenumber = float(wavenumber)
+        odd, even = self._kernels(wavenumber, dense[0].dtype)
         blocks = project(odd, sparse[0], dense[0])
         for block in blocks:
-            block /= -(wavenumber**2)
+            block *= -1 / wavenumber**2
         for part, kernel in ((1, odd), (2, odd), (3, even)):
             for block, term in zip(blocks, project(kernel, sparse[part], dense[part])):
                 block += term
         return blocks
 
-    def _kernels(self, wavenumber: float) -> tuple[ComplexArray, ComplexArray]:
+    def _kernels(self, wavenumber: float, real: np.dtype[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         """(e^(−jkR) − 1)/R between the cells: for charges and horizontal currents, and for vertical ones.
 
         It is smooth, so cells count as points. Only its real part has a kink at R = 0, and takes a distance
         that allows for the cells' size.
         """
         count = len(self.centres)
-        odd = np.empty((count, count), dtype=complex)
+        odd = np.empty((count, count), dtype=np.result_type(real, np.complex64))
         even = np.empty_like(odd) if self.mirrored else odd
-        x, y, z = self.centres.T
+        (x, y, z), spreads = self.centres.T.astype(real), self.spreads.astype(real)
         for start in range(0, count, _ROWS):
             rows, rest = slice(start, start + _ROWS), slice(start, None)
             flat = (x[rows, None] - x[rest]) ** 2 + (y[rows, None] - y[rest]) ** 2
-            blur = 0.75 * (self.spreads[rows, None] + self.spreads[rest])
+            blur = 0.75 * (spreads[rows, None] + spreads[rest])
             block = _remainder(flat + (z[rows, None] - z[rest]) ** 2, blur, wavenumber)
             if self.mirrored:
                 image = _remainder(flat + (z[rows, None] + z[rest]) ** 2, blur, wavenumber)
@@ -110,20 +115,19 @@ class Structure:
         return odd, even
 
 
-def project(kernel: NDArray[Any], sparse: Sparse, dense: FloatArray) -> list[NDArray[Any]]:
-    """The blocks sparse–sparse, sparse–dense and dense–dense of `kernel`, on the cells that either uses."""
-    used = np.union1d(sparse.columns, np.flatnonzero(dense.any(axis=1)))
+def project(kernel: NDArray[Any], sparse: Sparse, dense: NDArray[Any]) -> list[NDArray[Any]]:
+    """The blocks sparse–sparse, sparse–dense and dense–dense of a symmetric `kernel`."""
+    used = np.flatnonzero(dense.any(axis=1))
     cells = slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
-    kernel, dense = np.ascontiguousarray(kernel[cells, cells]), dense[cells]
-    sparse = Sparse(sparse.rows, sparse.columns - cells.start, sparse.values, (sparse.shape[0], len(kernel)))
-    spread = (dense.T @ kernel.view(float)).view(kernel.dtype).T
-    inner = (dense.T @ np.ascontiguousarray(spread).view(float)).view(kernel.dtype)
+    left = dense[cells].T
+    spread = np.ascontiguousarray((left @ kernel[cells].view(dense.dtype)).view(kernel.dtype).T)
+    inner = (left @ spread[cells].view(dense.dtype)).view(kernel.dtype)
     return [sparse @ (sparse @ kernel).T, sparse @ spread, inner]
 
 
-def _remainder(square: FloatArray, blur: FloatArray, wavenumber: float) -> ComplexArray:
+def _remainder(square: NDArray[Any], blur: NDArray[Any], wavenumber: float) -> NDArray[Any]:
     distance, blurred = np.sqrt(square + 1e-24), np.sqrt(square + blur)
-    value = np.empty(square.shape, dtype=complex)
+    value = np.empty(square.shape, dtype=np.result_type(square, np.complex64))
     value.real = (np.cos(wavenumber * blurred) - 1) / blurred
     value.imag = -np.sin(wavenumber * distance) / distance
     return value

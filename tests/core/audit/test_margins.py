@@ -10,11 +10,12 @@ from stackemc.core.audit import margins
 from stackemc.core.audit.result import verdict_of
 from stackemc.core.audit.run import audit_board
 from stackemc.core.board.reader import read_board
+from stackemc.core.models.peaks import find_peaks
 from stackemc.core.settings import Settings, settings_for
 from stackemc.core.signals.assign import assign_signals
 from stackemc.core.signals.model import Signal
 from stackemc.core.stack.model import Connector, Pin, Post, Stack
-from support import EXAMPLES
+from support import EXAMPLES, shared_file
 
 PAPER = EXAMPLES / "paper-board.kicad_pcb"
 BOARD = read_board(PAPER)
@@ -90,6 +91,13 @@ def test_a_cmos_load_ringing_with_its_pin_is_no_resonance_of_the_stack():
     assert at(result, result.pins[0].transfer_dbuv_m, 300) > at(result, result.pins[0].transfer_dbuv_m, 400)
     assert len(result.resonances_mhz) == 1
     assert result.resonances_mhz[0] > 600
+
+
+def test_a_resonance_that_the_loads_damp_to_a_knee_is_still_named():
+    result = audit_board(shared_file("boards", "hub75-passive-hat.kicad_pcb"))
+    transfer = 10 ** (np.array([pin.transfer_dbuv_m for pin in result.ranked]).T / 20)
+    assert not [peak for peak in find_peaks(result.frequencies_mhz, transfer) if peak < 1000]
+    assert 300 < result.resonances_mhz[0] < 1000
 
 
 @pytest.mark.parametrize(("label", "gain"), [("", math.sqrt(2)), ("bus", 2)])

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from stackemc.core import predict
 from stackemc.core.models import rational
 from stackemc.core.models.circuits import Circuit
 from stackemc.core.models.peaks import find_peaks
 from stackemc.core.models.registry import respond
 from stackemc.core.models.sweep import Load, Sweep, peak_grid
 from stackemc.core.units import db
+from support.references import FOLDER
 from support.stacks import first_pin_sweep, geometry, levels
 
 ROW = [(20 + 2.5 * k, 5, 0.3) for k in range(6)]
@@ -30,6 +32,14 @@ def test_the_interpolant_equals_exact_solves(model):
     sweep = Sweep(response, LOADS, [0, 1, 3])
     frequencies = np.append(np.geomspace(31e6, 2.99e9, 23), 5e6)
     exact = [np.linalg.norm(response.radiate(f, sweep.currents(f)), axis=1).max(axis=0) for f in frequencies]
+    assert db(sweep.transfer(frequencies)) == approx(db(exact), abs=0.03)
+
+
+def test_a_weak_resonance_between_the_first_samples_is_found():
+    sweep = predict(FOLDER / "low-stack.toml").sweep
+    frequencies = np.linspace(2.5e9, 3e9, 11)
+    fields = (sweep.response.radiate(f, sweep.currents(f)) for f in frequencies)
+    exact = [np.linalg.norm(field, axis=1).max(axis=0) for field in fields]
     assert db(sweep.transfer(frequencies)) == approx(db(exact), abs=0.03)
 
 
