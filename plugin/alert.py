@@ -7,11 +7,11 @@ main thread, and may end the process where it finds no display.
 from __future__ import annotations
 
 import html
-import logging
 import subprocess
 import sys
 import webbrowser
 from importlib import import_module
+from pathlib import Path
 
 from stackemc.core.files import write_atomic
 from stackemc.plugin.folders import log_path, own_folder
@@ -21,9 +21,10 @@ TITLE = "stackemc"
 
 def alert(message: str) -> subprocess.Popen[bytes]:
     """Open a dialog. The process that is returned ends when the user closes it."""
-    logging.getLogger(__name__).warning("Dialog: %s", message)
     text = f"{message}\n\nLog: {log_path()}"
-    return subprocess.Popen([sys.executable, "-m", __name__, text], stdin=subprocess.DEVNULL)
+    plugin_folder = Path(__file__).parents[2]
+    command = [sys.executable, "-m", __name__, text]
+    return subprocess.Popen(command, cwd=plugin_folder, stdin=subprocess.DEVNULL)
 
 
 def _with_wx(text: str) -> None:

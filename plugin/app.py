@@ -51,6 +51,9 @@ class App:
         self._dialog: subprocess.Popen[bytes] | None = None
         self._clicked = time.monotonic()
         self._dialog_due = float("inf")
+        self._deciding = (
+            threading.Lock()
+        )  # A click is either served, or refused so that its process serves it.
 
     def run(self) -> None:
         """Returns when the page or KiCad is gone, or at once if a running process takes the click."""
@@ -58,12 +61,12 @@ class App:
         claim = Claim(self.server.url)
         try:
             if claim.take():
-                log.info("Serving %s", self.server.url)
+                log.info("Serving on %s", self.server.host)
                 self._open_page()
                 self._start_session()
-                reason = self._watch()
+                self._watch()
                 claim.release()
-                self._end(reason)
+                self._end()
         finally:
             claim.release()
             if self._session is not None:
@@ -80,7 +83,7 @@ class App:
 
             live_page()
             self._session = Session(self._editor, self.state)
-            self._session.act("audit", {})
+            self._session.act("click", {})
             self.state.update(ready=True)
         except Exception as error:
             self.state.update(working="", problem=explain(error))
@@ -89,12 +92,13 @@ class App:
         return live_page() if self.state["ready"] else waiting_page()
 
     def _act(self, action: str, request: dict[str, Any]) -> None:
-        if self.state["ended"]:
-            raise StackemcError("this report has ended", "Click the button in KiCad.")
-        if action == "click":
-            self._open_page()
+        with self._deciding:
+            if self.state["ended"]:
+                raise StackemcError("this report has ended", "Click the button in KiCad.")
+            if action == "click":
+                self._open_page()
         if self._session is not None:
-            self._session.act("audit" if action == "click" else action, request)
+            self._session.act(action, request)
         elif action != "click":
             raise StackemcError("the plugin has not started", "Wait, or click the button in KiCad again.")
 
@@ -111,29 +115,38 @@ class App:
         self._dialog_due = self._clicked + self._patience.browser
         threading.Thread(target=open_browser, daemon=True).start()
 
-    def _watch(self) -> str:
+    def _watch(self) -> None:
         """Waits for a reason to end."""
-        while True:
+        while not self.state["ended"]:
             time.sleep(self._patience.tick)
-            now, is_working = time.monotonic(), bool(self.state["working"])
-            last_seen = now if self.server.watchers else self.server.last_watched
-            has_page = last_seen > self._clicked
-            if has_page:
-                self._close_dialog()
-            elif now > self._dialog_due and not is_working:
-                self._show_dialog()
-            owes_a_word = not (has_page or self._dialog) and (is_working or self.state["problem"])
-            if owes_a_word:
-                continue
-            if self._editor is not None and not self._editor.is_open():
-                return "KiCad's PCB editor is closed."
-            if has_page and now - last_seen > self._patience.reload:
-                return "The page was closed."
-            if not has_page and now - self._clicked > self._patience.first_page:
-                return "No page was opened."
+            is_open = self._editor is None or self._editor.is_open()
+            with self._deciding:
+                if reason := self._reason_to_end(is_open):
+                    self.state.update(ended=reason, working="")
+
+    def _reason_to_end(self, is_open: bool) -> str:
+        """Also sees to it that either the page or a dialog has told the user the outcome."""
+        now, is_working = time.monotonic(), bool(self.state["working"])
+        last_seen = now if self.server.watchers else self.server.last_watched
+        has_page = last_seen >= self._clicked
+        if has_page:
+            self._close_dialog()
+        elif now >= self._dialog_due and not is_working:
+            self._show_dialog()
+        owes_a_word = not (has_page or self._dialog) and (is_working or self.state["problem"])
+        if owes_a_word:
+            return ""
+        if not is_open:
+            return "KiCad's PCB editor is closed."
+        if has_page and now - last_seen > self._patience.reload:
+            return "The page was closed."
+        if not has_page and now - self._clicked > self._patience.first_page:
+            return "No page was opened."
+        return ""
 
     def _show_dialog(self) -> None:
         self._close_dialog()
+        log.warning("No browser has opened the report")
         outcome = self.state["problem"] or self.state["marking_problem"] or self.state["markers"] or ""
         self._dialog = alert(f"{outcome}\n\nNo browser has opened the report. It is at\n{self.server.url}")
 
@@ -144,9 +157,8 @@ class App:
             self._dialog.wait()
             self._dialog = None
 
-    def _end(self, reason: str) -> None:
-        log.info("%s", reason)
-        self.state.update(ended=reason, working="")
+    def _end(self) -> None:
+        log.info("%s", self.state["ended"])
         if not self.state["problem"]:
             self._close_dialog()
         time.sleep(self._patience.tick)  # For the page to be told.

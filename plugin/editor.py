@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Union
 
 from kipy import KiCad, errors
 from kipy.board import Board
-from kipy.board_types import BoardCircle, BoardItem, BoardSegment, BoardText, Pad
+from kipy.board_types import BoardCircle, BoardItem, BoardSegment, BoardShape, BoardText, BoardTextBox, Pad
 from kipy.geometry import Vector2
 from kipy.proto.common import ApiStatusCode
 from kipy.proto.common.types import HorizontalAlignment, KiCadObjectType, VerticalAlignment
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 MARKER_PREFIX = "57ac3e3c"
 """Every marker's id starts with this. Saved boards hold it, so it must never change."""
 
+_Marker = Union[BoardShape, BoardText, BoardTextBox]
 _USER_LAYERS = ("Cmts.User", "Eco1.User", "Eco2.User", "Dwgs.User", *(f"User.{n}" for n in range(1, 46)))
 _TIMEOUT_MS = 120_000
 _PING_TIMEOUT_MS = 1000
@@ -89,25 +90,34 @@ class Editor:
         with self._board(snapshot) as board:
             return bool(_markers(board))
 
-    def mark(self, snapshot: Snapshot, drawing: Drawing, reveal: bool = False) -> str:
+    def mark(self, snapshot: Snapshot, drawing: Drawing) -> str:
         """Replace the markers, in one undo step. Says on which layer they are, or "" if there are none.
 
-        With `reveal`, the view is fitted to a board that had none, since the labels lie outside it.
+        On a board that had none they are brought into view; after that the view is the user's.
         """
         with self._board(snapshot) as board:
             if not drawing.labels:
-                _replace_markers(board, [], "Clear stackemc markers")
+                _clear(board)
                 return ""
             layer, name = _marker_layer(board, snapshot)
-            had_some = _replace_markers(board, list(_items(drawing, layer)), "Mark risky pins")
-            if reveal and not had_some:
-                self._kicad.run_action("common.Control.zoomFitObjects")
+            new = list(_items(drawing, layer))
+            if not _replace_markers(board, new, "Mark risky pins"):
+                self._reveal(board, new, layer)
             return name
+
+    def _reveal(self, board: Board, markers: Sequence[_Marker], layer: BoardLayer.ValueType) -> None:
+        """The labels lie off the board, and copper hides the rings unless their layer is the active one."""
+        board.add_to_selection(markers)
+        try:
+            self._kicad.run_action("common.Control.zoomFitSelection")
+        finally:
+            board.remove_from_selection(markers)
+        board.set_active_layer(layer)
 
     def clear(self) -> None:
         """Remove the markers, in one undo step."""
         with self._board() as board:
-            _replace_markers(board, [], "Clear stackemc markers")
+            _clear(board)
 
     def show(self, snapshot: Snapshot, pad_ids: Iterable[str]) -> None:
         """Select these pads and zoom to them, with their neighbours in view."""
@@ -149,16 +159,23 @@ def _path(board: Board) -> Path:
     return Path(board.get_project().path) / board.name
 
 
-def _markers(board: Board) -> list[BoardItem]:
-    drawn: list[BoardItem] = [*board.get_shapes(), *board.get_text()]
+def _markers(board: Board) -> list[_Marker]:
+    drawn: list[_Marker] = [*board.get_shapes(), *board.get_text()]
     return [item for item in drawn if item.id.value.startswith(MARKER_PREFIX)]
 
 
-def _replace_markers(board: Board, new: Sequence[BoardItem], undo_label: str) -> bool:
-    """True if there were old ones."""
+def _clear(board: Board) -> None:
+    """If their layer is the active one, the top copper takes its place."""
+    old = _replace_markers(board, [], "Clear stackemc markers")
+    if old and board.get_active_layer() == old[0].layer:
+        board.set_active_layer(layer_from_canonical_name("F.Cu"))
+
+
+def _replace_markers(board: Board, new: Sequence[_Marker], undo_label: str) -> list[_Marker]:
+    """Returns the old ones."""
     old = _markers(board)
     if not old and not new:
-        return False
+        return old
     commit = board.begin_commit()
     try:
         board.remove_items(old)
@@ -168,7 +185,7 @@ def _replace_markers(board: Board, new: Sequence[BoardItem], undo_label: str) ->
         board.drop_commit(commit)
         raise
     board.push_commit(commit, undo_label)
-    return bool(old)
+    return old
 
 
 def _enabled_user_layers(snapshot: Snapshot) -> dict[str, str]:
@@ -193,7 +210,7 @@ def _marker_layer(board: Board, snapshot: Snapshot) -> tuple[BoardLayer.ValueTyp
     return next((entry for entry in layers if entry[0] in visible), hidden)
 
 
-def _items(drawing: Drawing, layer: BoardLayer.ValueType) -> Iterator[BoardItem]:
+def _items(drawing: Drawing, layer: BoardLayer.ValueType) -> Iterator[_Marker]:
     for item in (*_shapes(drawing), *_texts(drawing)):
         item.layer = layer
         item.proto.id.value = MARKER_PREFIX + str(uuid.uuid4())[len(MARKER_PREFIX) :]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any, Optional, Union
 
 from pydantic import Field, StrictFloat, StrictInt
 
 from stackemc.core.audit.result import Audit
-from stackemc.core.board.model import Board, Footprint
+from stackemc.core.board.model import Board
 from stackemc.core.errors import StackemcError
 from stackemc.core.names import LIMITS
 from stackemc.core.schema import Schema
@@ -18,7 +19,7 @@ from stackemc.core.settings.signals import SignalRule
 from stackemc.core.signals.declared import choose_rules
 from stackemc.core.signals.limits import get_limit
 from stackemc.core.signals.model import PLAIN_LOGIC, Signal
-from stackemc.core.stack.candidates import is_connector
+from stackemc.core.stack.candidates import Part, connector_parts, part_of
 
 _STACK_KEYS = ("height_mm", "connectors", "limit")
 _SIGNAL_KEYS = ("kind", "frequency_mhz", "amplitude_v", "rise_ns", "source_ohm", "load_ohm", "load_pf")
@@ -57,9 +58,14 @@ def _only(keys: Collection[str], changes: Mapping[str, Any]) -> Mapping[str, Any
 
 
 def selected_connectors(board: Board, selected: Collection[str]) -> list[str]:
-    """The references of the connectors among the footprints with these ids."""
-    chosen = (part for part in board.footprints if part.uuid in selected and is_connector(part))
-    return list(dict.fromkeys(part.ref for part in chosen))
+    """The names of the connectors among the footprints with these ids."""
+    parts = _connectors(board) if selected else ()
+    return list(dict.fromkeys(part.name for part in parts if part.footprint.uuid in selected))
+
+
+@lru_cache(maxsize=1)
+def _connectors(board: Board) -> list[Part]:
+    return connector_parts(board)
 
 
 def form_view(
@@ -71,12 +77,7 @@ def form_view(
 ) -> dict[str, Any]:
     """In JSON's own types. `candidates` are given where no stack was found, to choose from."""
     chosen = [connector.ref for connector in audit.stack.connectors] if audit else list(settings.connectors)
-    parts = {part.ref: part for part in board.footprints}
-    offered = [
-        *chosen,
-        *(candidates or ()),
-        *sorted(ref for ref, part in parts.items() if is_connector(part)),
-    ]
+    offered = [*chosen, *(candidates or ()), *sorted(part.name for part in _connectors(board))]
     nets = _signal_nets(audit) if audit else []
     rules = choose_rules(nets, settings.signal)
     return {
@@ -85,7 +86,7 @@ def form_view(
         "limit": settings.limit,
         "limits": [[name, get_limit(name).title] for name in LIMITS],
         "connectors": [
-            {"ref": ref, "description": _describe(parts.get(ref)), "chosen": ref in chosen}
+            {"ref": ref, "description": _describe(board, ref), "chosen": ref in chosen}
             for ref in dict.fromkeys(offered)
         ],
         "named_by": "selected in KiCad" if from_selection else "named" if settings.connectors else "detected",
@@ -94,10 +95,12 @@ def form_view(
     }
 
 
-def _describe(part: Footprint | None) -> str:
-    if part is None:
-        return "not on the board"
-    return f"{part.library_id.rpartition(':')[2] or part.value}, {len(part.pads)} pads"
+def _describe(board: Board, name: str) -> str:
+    """A name may stand for several connectors, or for a footprint that does not look like one."""
+    parts = [part for part in _connectors(board) if part.name == name]
+    parts = parts or list(filter(None, (part_of(each) for each in board.footprints if each.ref == name)))
+    kinds = ((part.footprint.library_id.rpartition(":")[2] or part.footprint.value, part) for part in parts)
+    return " and ".join(f"{kind}, {len(part.contacts)} pins" for kind, part in kinds) or "not on the board"
 
 
 def _signal_nets(audit: Audit) -> list[str]:

@@ -89,7 +89,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self) -> None:
         route = self._route()
         if route == "":
-            self._reply(HTTPStatus.OK, self.server.page(), "text/html")
+            with self.server.watched():
+                self._reply(HTTPStatus.OK, self.server.page(), "text/html")
         elif route == "events":
             self._stream()
         elif route is not None:

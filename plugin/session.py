@@ -16,7 +16,6 @@ from stackemc.core.board.reader import parse_board
 from stackemc.core.errors import StackemcError
 from stackemc.core.report.audit_view import audit_view
 from stackemc.core.report.page import fragment
-from stackemc.core.report.sections import report_sections
 from stackemc.core.schema import validate
 from stackemc.core.settings import Settings, settings_path
 from stackemc.core.settings.edit import Edits, edited_settings, save_edits
@@ -63,7 +62,9 @@ class Session:
             self._editor.show(self._opened(), request.pads)
             return
         with self._lock:
-            if action == "audit":
+            if action in ("click", "audit"):
+                if action == "click":
+                    self._selection = Edits()
                 self._must_read.set()
             elif action in ("set", "signal", "undeclare"):
                 self._edit(form.edits_of(action, request, self._audit))
@@ -101,7 +102,7 @@ class Session:
         try:
             board = self._current_board()
             settings = self._current_settings()
-            audit = audit_board(board, settings, progress=self._progress)
+            audit = self._audited(board, settings)
         except NoStackError as error:
             candidates = error.candidates
             remedy = "Tick the stack's connectors above, or select them in KiCad and audit again."
@@ -115,6 +116,13 @@ class Session:
             self._state.update(working="", view=None, problem=explain(error))
         log.info("Audited in %.2f s. %s", time.monotonic() - started, self._state["markers"] or "")
         self._adviser.request()
+
+    def _audited(self, board: Board, settings: Settings) -> Audit:
+        """Saving changes neither, and then the audit and its advice stay."""
+        last = self._audit
+        if last is not None and last.board is board and last.settings == settings:
+            return last
+        return audit_board(board, settings, progress=self._progress)
 
     def _progress(self, step: str, share: float) -> None:
         self._auditor.check()
@@ -130,9 +138,10 @@ class Session:
             refs = form.selected_connectors(board, snapshot.selected)
             with self._lock:
                 if self._snapshot is not None and self._snapshot.path != snapshot.path:
-                    self._edits = Edits()
+                    self._edits = self._selection = Edits()
                 self._snapshot, self._board = snapshot, board
-                self._selection = Edits(keys={"connectors": refs} if refs else {})
+                if refs:
+                    self._selection = Edits(keys={"connectors": refs})
         return self._board
 
     def _current_settings(self) -> Settings:
@@ -162,9 +171,10 @@ class Session:
         )
         with self._lock:
             self._auditor.check()
+            sections = self._state["sections"] if audit is self._audit else ""
             self._audit = audit
             pads = [list(pin.uuids) for pin in audit.stack.pins] if audit else []
-            self._state.update(view=view, pads=pads, form=controls, problem=problem, sections="")
+            self._state.update(view=view, pads=pads, form=controls, problem=problem, sections=sections or "")
 
     def _follow(self, audit: Audit | None) -> None:
         """Draw anew after a click; after an edit only if that changes them, and they were not cleared."""
@@ -184,7 +194,7 @@ class Session:
             if self._drawn and self._drawn.labels and not self._editor.has_markers(self._opened()):
                 self._state.update(markers="The markers were cleared; Audit again draws them.")
             else:
-                layer = self._editor.mark(self._opened(), drawing, reveal=self._drawn is None)
+                layer = self._editor.mark(self._opened(), drawing)
                 self._drawn = drawing
                 self._state.update(markers=markers.summary(drawing, layer) if self._audit else "")
             self._state.update(marking_problem="")
@@ -209,10 +219,12 @@ class Session:
         self._state.update(advising="")
         self._adviser.check(_SETTLE_S)
         audit = self._audit
-        if audit is None or self._state["working"]:
+        if audit is None or self._state["working"] or self._state["sections"]:
             return
         try:
             progress("Working out what to change", 0.0)
+            from stackemc.core.report.sections import report_sections  # The markers do not wait for this.
+
             sections = str(fragment("sections.html", sections=report_sections(audit, progress=progress)))
         except Exception as error:
             sections = f'<p class="fault">The advice is missing. {html.escape(explain(error))}</p>'

@@ -37,7 +37,7 @@ class FakeEditor:
     def has_markers(self, snapshot):
         return bool(self.drawings and self.drawings[-1].labels)
 
-    def mark(self, snapshot, drawing, reveal):
+    def mark(self, snapshot, drawing):
         if self.failure:
             raise self.failure
         self.drawings.append(drawing)
@@ -86,7 +86,7 @@ def plugin(tmp_path, monkeypatch):
     monkeypatch.setattr(editor, "Editor", lambda: plugin.editor)
     monkeypatch.setattr(webbrowser, "open", plugin.browser)
     monkeypatch.setattr(app, "alert", plugin.alert)
-    monkeypatch.setattr("stackemc.plugin.session.report_sections", lambda audit, progress: ())
+    monkeypatch.setattr("stackemc.core.report.sections.report_sections", lambda audit, progress: ())
     yield plugin
     plugin.editor.open = False
     if plugin.thread:

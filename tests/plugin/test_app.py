@@ -39,6 +39,29 @@ def test_it_ends_if_no_page_ever_opens(plugin):
     assert plugin.url in plugin.alert.call_args[0][0]
 
 
+def test_a_click_just_before_the_end_is_still_served(plugin):
+    plugin.start(reload=0)
+
+    def click_while_kicad_is_asked():
+        del plugin.editor.is_open
+        direct.open(plugin.url).close()
+        plugin.until(lambda: not plugin.app.server.watchers)
+        plugin.act("click")
+        return True
+
+    plugin.editor.is_open = click_while_kicad_is_asked
+    plugin.until(lambda: len(plugin.editor.drawings) == 2)
+    plugin.thread.join(0.3)
+    assert not plugin.state["ended"]
+
+
+def test_the_markers_wait_for_no_advice_and_no_plots():
+    code = "import sys, stackemc.plugin.session; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "stackemc.plugin.markers" in modules
+    assert not {"matplotlib", "scipy", "stackemc.core.advice.run"} & set(modules)
+
+
 def test_a_second_process_hands_its_click_over_and_ends(plugin):
     plugin.start()
     app.App().run()

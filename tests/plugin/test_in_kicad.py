@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from kipy.board_types import BoardCircle, BoardText
+from kipy.board_types import BoardCircle, BoardLayer, BoardText
 from kipy.geometry import Vector2
 from playwright.sync_api import expect
 
@@ -37,10 +37,11 @@ def board(desktop):
 
 @pytest.fixture
 def settings(desktop, board):
-    """The example's settings beside the board; afterwards no markers and no selection."""
+    """The example's settings with a quick model; afterwards no process, no markers and no selection."""
     path = board.with_suffix(".stackemc.toml")
-    shutil.copy(EXAMPLES / "hat.stackemc.toml", path)
+    path.write_text('model = "lumped"\n' + (EXAMPLES / "hat.stackemc.toml").read_text())
     yield path
+    desktop.end_plugins()
     if desktop.pcbnew.poll() is None:
         desktop.board.clear_selection()
         desktop.board.remove_items(desktop.markers())
@@ -95,10 +96,13 @@ def shown_command(page):
 def test_a_click_marks_the_pins_of_the_headless_audit_in_one_undo_step(
     desktop, board, settings, page, stackemc
 ):
+    shutil.copy(EXAMPLES / "hat.stackemc.toml", settings)
     original = desktop.board.get_as_string()
     click_audit(desktop, page)
+    desktop.end_plugins()  # Spares the advice.
     assert_same_numbers(desktop, page, stackemc("audit", board, "--json", "-", status=1).json)
-    assert {item.layer for item in desktop.markers()} <= set(desktop.board.get_enabled_layers())
+    assert {item.layer for item in desktop.markers()} == {desktop.board.get_active_layer()}
+    assert not desktop.board.get_selection()
 
     desktop.kicad.run_action("common.Interactive.undo")
     assert desktop.board.get_as_string() == original
@@ -109,14 +113,16 @@ def test_more_clicks_replace_the_markers_and_clear_restores_the_text(desktop, se
     click_audit(desktop, page)
     first, texts = ids(desktop), labels(desktop)
     for _ in range(3):
+        tabs = len(desktop.opened())
         desktop.click("audit")
+        wait_for(lambda tabs=tabs: desktop.opened()[tabs:], "the browser")
     wait_for(lambda: first.isdisjoint(ids(desktop)), "new markers")
     wait_for(lambda: len(desktop.plugin_processes()) == 1, "one process")
     settle(page)
     assert (len(ids(desktop)), labels(desktop)) == (len(first), texts)
 
     desktop.click("clear")
-    wait_for(lambda: not desktop.markers(), "the markers to go")
+    wait_for(lambda: desktop.board.get_active_layer() == BoardLayer.BL_F_Cu, "copper to be active again")
     assert desktop.board.get_as_string() == original
 
 
@@ -125,6 +131,7 @@ def test_a_pin_clicked_on_the_page_is_selected_in_kicad(desktop, settings, page)
     page.locator("#pins tr", has_text="AUDIO_MCLK").click()
     (pad,) = wait_for(desktop.board.get_selection, "a selection")
     assert (pad.number, pad.net.name) == ("31", "AUDIO_MCLK")
+    expect(page.locator("#advice")).to_contain_text("Single fixes")
 
 
 def test_edits_move_the_markers_and_save_for_the_headless_audit(desktop, settings, page, stackemc):
@@ -155,21 +162,26 @@ def test_unsaved_edits_and_the_selection_count(desktop, settings, page):
         click_audit(desktop, page)
         assert moved in [item.center for item in desktop.markers() if isinstance(item, BoardCircle)]
         expect(page.locator("#live-command")).to_contain_text("--connector J1")
+        assert [item.id for item in desktop.board.get_selection()] == [socket.id]
     finally:
         socket.position -= Vector2.from_xy_mm(0, 1)
         desktop.board.update_items([socket])
 
 
+def test_a_busy_kicad_is_told_in_a_dialog_when_clearing(desktop, board):
+    with desktop.busy():
+        desktop.click("clear")
+        wait_for(lambda: desktop.windows("^stackemc$"), "the dialog")
+        desktop.end_plugins()
+    assert "KiCad is busy" in desktop.log()
+
+
 def test_markers_wait_until_kicad_is_free(desktop, settings, page):
     click_audit(desktop, page)
     before = labels(desktop)
-    desktop.xdotool("mousemove", 200, 800, "click", 1, "key", "ctrl+comma")
-    wait_for(lambda: desktop.windows("Preferences"), "a dialog")
-    try:
+    with desktop.busy():
         page.select_option("[name=limit]", "fcc-b")
         expect(page.locator("#live-marking")).to_contain_text("KiCad is busy")
-    finally:
-        desktop.xdotool("key", "Escape")
     wait_for(lambda: labels(desktop) != before, "new markers")
     expect(page.locator("#live-marking")).to_be_hidden()
     page.click("#live-discard")
@@ -194,3 +206,4 @@ def test_the_plugin_ends_with_kicad_and_then_explains_a_new_board(desktop, setti
     page.goto(wait_for(lambda: desktop.opened()[count:], "the browser")[0])
     expect(page.locator("#live-problem")).to_contain_text("never been saved")
     assert "Traceback" not in desktop.log()
+    assert page.url.split("/")[3] not in desktop.log()

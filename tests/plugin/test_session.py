@@ -99,15 +99,27 @@ def test_a_board_without_an_outline_says_so(plugin):
     assert "Edge.Cuts" in plugin.state["problem"]
 
 
-def test_selected_connectors_name_the_stack_for_that_click_only(plugin):
+def test_selected_connectors_name_the_stack_until_the_next_click(plugin):
     second = header("J2", ["GND", "FAST"], at=(10, 35)).replace("(layer", '(uuid "two") (layer', 1)
     chip = loads(["GND", "FAST"]).replace("(layer", '(uuid "chip") (layer', 1)
     plugin.editor.text = board_text(rectangle(0, 0, 50, 70), header("J1", ["GND", "FAST"]), second, chip)
     plugin.start()
-    for selected, ref in (({"two", "chip"}, "J2"), ({"chip"}, "J1")):
+    # Clicking a pin on the page takes the selection away, so the page's own button must not need it.
+    steps = (("click", {"two", "chip"}, "J2"), ("audit", (), "J2"), ("click", {"chip"}, "J1"))
+    for action, selected, ref in steps:
         plugin.editor.selected = frozenset(selected)
-        plugin.act("audit")
+        plugin.act(action)
         assert [part["ref"] for part in plugin.state["view"]["board"]["connectors"]] == [ref]
+
+
+def test_a_selected_connector_needs_no_reference(plugin):
+    socket = header("", ["GND", "FAST"], at=(10, 35)).replace("(layer", '(uuid "one") (layer', 1)
+    plugin.editor.text = board_text(rectangle(0, 0, 50, 70), socket, loads(["GND", "FAST"]))
+    plugin.editor.selected = frozenset({"one"})
+    plugin.start()
+    (offered,) = (entry for entry in plugin.state["form"]["connectors"] if entry["chosen"])
+    assert offered["ref"] == "@10,35" and offered["description"].endswith("2 pins")
+    assert plugin.margin("FAST") is not None
 
 
 def test_markers_wait_for_a_busy_kicad_while_the_report_does_not(plugin):
@@ -134,9 +146,11 @@ def test_advice_comes_after_the_markers_and_its_failure_is_shown(plugin, monkeyp
             raise ValueError("<oops>")
         return [Section("advice", f"After {len(plugin.editor.drawings)} drawing", "")]
 
-    monkeypatch.setattr("stackemc.plugin.session.report_sections", sections)
+    monkeypatch.setattr("stackemc.core.report.sections.report_sections", sections)
     plugin.start()
     assert "After 1 drawing" in plugin.until(lambda: plugin.state["sections"])
+    plugin.act("save")
+    assert "After 1 drawing" in plugin.state["sections"]
     plugin.act("set", changes={"height_mm": 20})
     assert "&lt;oops&gt;" in plugin.until(lambda: plugin.state["sections"])
     assert plugin.state["view"]

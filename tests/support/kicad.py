@@ -11,11 +11,12 @@ import tempfile
 import time
 import venv
 import zipfile
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import kipy
 import numpy as np
+from kipy.proto.common import ApiStatusCode
 from PIL import Image, ImageGrab
 
 from stackemc.plugin import package
@@ -91,6 +92,7 @@ class Desktop:
         venv.create(folder, symlinks=True)
         (own,) = folder.glob("lib/*/site-packages")
         (own / "lent.pth").write_text("\n".join(site.getsitepackages()))
+        (folder / "pip.conf").write_text("[global]\nno-index = true\nno-deps = true\n")
 
     def write(self, name, text):
         path = self.home / name
@@ -127,6 +129,24 @@ class Desktop:
             wait_for(lambda: self.button("clear"), "the plugin's buttons", timeout_s, 1)
         except TimeoutError as error:
             raise TimeoutError(f"{error}\n{(self.home / 'console.log').read_text()[-4000:]}") from error
+
+    @contextmanager
+    def busy(self):
+        """While a drawing tool is active, KiCad takes no changes."""
+        self.kicad.run_action("pcbnew.InteractiveDrawing.line")
+        wait_for(self._is_busy, "the tool to start")
+        try:
+            yield
+        finally:
+            escape = ("mousemove", 700, 500, "key", "Escape")
+            wait_for(lambda: not (self.xdotool(*escape) or self._is_busy()), "the tool to end", every_s=1)
+
+    def _is_busy(self):
+        try:
+            self.board.get_text()
+        except kipy.errors.ApiError as error:
+            return error.code == ApiStatusCode.AS_BUSY
+        return False
 
     def close_editor(self):
         _end(self.pcbnew)
