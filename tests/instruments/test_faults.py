@@ -8,7 +8,22 @@ from stackemc.instruments import LinkError, capture, connect
 from stackemc.instruments.simulator import Fault
 from support.analyzers import handed_back, measure, simulated
 
-TIMEOUT_S = 2
+PATIENT_S, IMPATIENT_S, LATE_S = 30, 1.5, 4
+
+
+def measure_through(simulation, out, **options):
+    """Only the segment that the fault strikes has a short time-out, so a busy machine adds no other."""
+    (fault,) = simulation.device.faults
+    with connect(simulation.resource, timeout_s=PATIENT_S) as analyzer:
+
+        def progress(*_):
+            if simulation.device.traces_read == fault.trace - 1 and fault.kind != "cut":
+                analyzer.link.timeout_s = IMPATIENT_S
+
+        try:
+            capture(analyzer, out, start_mhz=200, progress=progress, **options)
+        finally:
+            analyzer.link.timeout_s = PATIENT_S
 
 
 @pytest.mark.parametrize(
@@ -24,12 +39,12 @@ TIMEOUT_S = 2
 )
 def test_a_fault_with_the_generator_on(tmp_path, name, vxi11, fault, message):
     # One trace shows the point count, and each step has three: the ninth is the sweep's second.
-    faults = [Fault(fault, 9, late_s=1.5 * TIMEOUT_S)]
+    faults = [Fault(fault, 9, LATE_S)]
     with (
         simulated(name, faults=faults, vxi11=vxi11) as simulation,
         pytest.raises(LinkError, match=message) as error,
     ):
-        measure(simulation, tmp_path / "run.json", TIMEOUT_S, generator_dbm=-10, stop_mhz=380)
+        measure_through(simulation, tmp_path / "run.json", generator_dbm=-10, stop_mhz=380)
     assert error.value.path == simulation.resource and "handed back" not in str(error.value)
     assert handed_back(simulation.device) and simulation.device.local
     kept = read_capture(tmp_path / "run.json")
@@ -40,9 +55,9 @@ def test_a_fault_with_the_generator_on(tmp_path, name, vxi11, fault, message):
 
 @pytest.mark.parametrize("fault", ["drop", "late", "cut"])
 def test_a_fault_on_the_tinysa(tmp_path, fault):
-    faults = [Fault(fault, 2, late_s=1.5 * TIMEOUT_S)]
+    faults = [Fault(fault, 2, LATE_S)]
     with simulated("tinysa", faults=faults) as simulation, pytest.raises(LinkError, match="scan") as error:
-        measure(simulation, tmp_path / "run.json", TIMEOUT_S, sweeps=1, rbw_khz=300)
+        measure_through(simulation, tmp_path / "run.json", stop_mhz=340, sweeps=1, rbw_khz=300)
     assert handed_back(simulation.device) and "handed back" not in str(error.value)
     assert len(read_capture(tmp_path / "run.json").noise_floor) == 290
 
@@ -84,6 +99,7 @@ def test_an_error_in_the_callers_code_hands_the_analyzer_back():
 
 def test_an_analyzer_that_hangs_for_good_is_not_reported_as_safe():
     with simulated() as simulation, pytest.raises(LinkError, match="generator may still be ON"):  # noqa: SIM117
-        with connect(simulation.resource, timeout_s=0.7) as analyzer:
+        with connect(simulation.resource, timeout_s=PATIENT_S) as analyzer:
+            analyzer.link.timeout_s = 0.5
             simulation.device.unanswered.append("a query of another program")
             capture(analyzer, generator_dbm=0)

@@ -39,8 +39,8 @@ def disguised(name="rigol-dsa815", **changes):
         yield Simulation(f"TCPIP0::127.0.0.1::{port}::SOCKET", device)
 
 
-def measure(simulation, out=None, timeout_s=20, **options):
-    with connect(simulation.resource, timeout_s=timeout_s) as analyzer:
+def measure(simulation, out=None, **options):
+    with connect(simulation.resource, timeout_s=30) as analyzer:
         return capture(analyzer, out, **{"start_mhz": 200, "stop_mhz": 340, **options})
 
 

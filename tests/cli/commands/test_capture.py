@@ -15,7 +15,7 @@ SETUP = EXAMPLES / "bench" / "setup.toml"
 
 
 def arguments(simulation, *more):
-    return ("capture", "--resource", simulation.resource, "--out", "run.json", *BAND, *more)
+    return ("capture", "--resource", simulation.resource, "--out", "run.json", "--timeout", 30, *BAND, *more)
 
 
 def test_unattended_and_read_back_by_trace(stackemc, tmp_path):
@@ -55,7 +55,7 @@ def test_a_signal_in_the_middle_of_a_sweep(tmp_path, name):
         def slowly(frequencies, level):
             if frequencies[0] == 660e6:
                 sweeping.set()
-                signalled.wait(30)
+                signalled.wait(25)
             return tracked(frequencies, level)
 
         device.bench.tracked_dbm = slowly
