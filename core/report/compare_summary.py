@@ -30,7 +30,7 @@ def summary_rows(comparison: Comparison, compared: Compared) -> Iterator[tuple[s
         yield "Change of peak", f"{change:+.1f} dB against {comparison.measurements[0].name}"
     if compared.agreement:
         found = compared.agreement
-        where = f", at {found.points} clock harmonics" if compared.harmonics.any() else ""
+        where = f", at {found.points} of the clocks' harmonics" if compared.harmonics.any() else ""
         yield (
             "Measured − predicted",
             f"median {found.median_db:+.1f} dB, RMS {found.rms_db:.1f} dB,"
