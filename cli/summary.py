@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from stackemc.core.audit.result import DISCLAIMER, PinResult
+from stackemc.core.cables.result import CableResult
 from stackemc.core.report import audit_text as text
 from stackemc.core.report.audit_review_text import (
     change_text,
@@ -19,6 +20,7 @@ from stackemc.core.report.audit_review_text import (
     verdict_text,
     waiver_text,
 )
+from stackemc.core.report.cable_text import PEAK_AMOUNTS, PEAK_HEADINGS, peak_cells
 from stackemc.core.review.outcome import Review, Unaudited
 from stackemc.core.settings import settings_path
 
@@ -60,6 +62,7 @@ class Summary:
         self._say(f"Stack: {text.stack_text(audit)}.")
         for name, words in text.facts(audit):
             self._say(f"{name}: {words}")
+        self._peaks(review)
         self._unknown(review)
         if review.difference:
             changes = [change_text(change) for change in review.difference.changes]
@@ -84,14 +87,19 @@ class Summary:
         """The flagged pins; where there is none, the one that comes closest."""
         audit, flagged = review.audit, review.findings
         if self._everything:
-            shown = [*audit.ranked, *(result for result in audit.pins if not result.verdict)]
+            shown = [
+                *audit.ranked,
+                *audit.on_cables,
+                *(result for result in audit.pins if not result.verdict),
+            ]
         else:
-            shown = [*flagged[:FIRST_PINS]] or ([audit.worst] if audit.worst else [])
+            shown = [*flagged[:FIRST_PINS]] or [*filter(None, [audit.worst]), *audit.on_cables[:1]]
         if shown:
             self._console.print()
             self._table(review, shown)
         if len(flagged) > len(shown):
-            self._say(f"... and {text.plural(len(flagged) - len(shown), 'more flagged pin')} (--all).")
+            noun = "more finding" if audit.cables else "more flagged pin"
+            self._say(f"... and {text.plural(len(flagged) - len(shown), noun)} (--all).")
 
     def _table(self, review: Review, results: Sequence[PinResult]) -> None:
         rows = [text.HEADINGS, *(self._cells(review, result) for result in results)]
@@ -104,7 +112,9 @@ class Summary:
         for result, cells in zip(results, rows[1:]):
             style = _STYLES.get(result.verdict or "", "")
             self._console.print(_row(cells, columns, widths, gap, style), soft_wrap=True)
-            if narrow and result.verdict:
+            if narrow and isinstance(result, CableResult):
+                self._say(cells[_MAIN_CELLS], "dim", first="  ")
+            elif narrow and result.verdict:
                 self._say("{}; return {}; fastest clock {}".format(*cells[_MAIN_CELLS:]), "dim", first="  ")
 
     def _cells(self, review: Review, result: PinResult) -> list[str]:
@@ -113,6 +123,21 @@ class Summary:
         if len(net) > _NET_COLUMNS:  # A net's own name comes after its sheets.
             net = "..." + net[3 - _NET_COLUMNS :]
         return [label, net, *rest]
+
+    def _peaks(self, review: Review) -> None:
+        found = review.audit.cables
+        if not (found and found.peaks):
+            return
+        self._console.print()
+        self._say("Peaks of stack and cables together, in dBµV/m", "bold")
+        rows = [PEAK_HEADINGS, *([*map(self._plain, peak_cells(peak))] for peak in found.peaks)]
+        widths = [max(map(cell_len, column)) for column in zip(*rows)]
+        narrow = sum(widths) + 2 * (len(widths) - 1) > self._width
+        columns = PEAK_AMOUNTS if narrow else PEAK_HEADINGS
+        for cells in rows:
+            self._console.print(_row(cells, columns, widths, 2 - narrow, "", PEAK_AMOUNTS), soft_wrap=True)
+            if narrow and cells is not rows[0]:
+                self._say("{}: {}".format(*cells[len(columns) :]), "dim", first="  ")
 
     def _unknown(self, review: Review) -> None:
         unknown = [result for result in review.audit.ranked if result.verdict == "unknown"]
@@ -131,7 +156,7 @@ class Summary:
         self._say(DISCLAIMER)
         if review.failures or review.difference or review.waived:
             self._say(outcome_text(review), "bold")
-        if any(result.origin != "declared" for result in audit.ranked):
+        if any(result.origin != "declared" for result in (*audit.ranked, *audit.on_cables)):
             if audit.settings.signal or settings_path(audit.board.path).exists():
                 self._say("Next: declare the guessed and unknown signals, as [[signal]] in the settings.")
             else:
@@ -139,7 +164,7 @@ class Summary:
                 self._say("Next: write the settings, and correct the signals in them.")
                 self._console.print(f"  stackemc init {self._plain(path)}", soft_wrap=True)
         if fix:
-            self._say(f"Best fix: {fix}", "bold")
+            self._say(f"Best fix{' for the pins' * bool(audit.cables)}: {fix}", "bold")
 
     def _first(self, items: list[str]) -> list[str]:
         if self._everything or len(items) <= FIRST_PINS:
@@ -170,11 +195,18 @@ class Summary:
         return "".join(_encodable(character, self._console.encoding) for character in text.one_line(words))
 
 
-def _row(cells: Sequence[str], columns: Sequence[str], widths: Sequence[int], gap: int, style: str) -> Text:
+def _row(
+    cells: Sequence[str],
+    columns: Sequence[str],
+    widths: Sequence[int],
+    gap: int,
+    style: str,
+    amounts: Sequence[str] = text.AMOUNTS,
+) -> Text:
     line = Text()
     for cell, column, width in zip(cells, columns, widths):
         padding = " " * (width - cell_len(cell))
-        padded = padding + cell if column in text.AMOUNTS else cell + padding
+        padded = padding + cell if column in amounts else cell + padding
         line.append(padded + " " * gap, style if column in ("Margin", "Verdict") else "")
     line.rstrip()
     return line

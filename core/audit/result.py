@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from stackemc.core.audit.circuit import Network
 from stackemc.core.board.model import Board
@@ -15,6 +16,9 @@ from stackemc.core.signals.limits import Limit
 from stackemc.core.signals.model import Signal
 from stackemc.core.stack.model import Pin, Stack
 from stackemc.core.units import FloatArray
+
+if TYPE_CHECKING:
+    from stackemc.core.cables.result import CableAudit
 
 WANTED_MARGIN_DB = 6.0
 DISCLAIMER = "An estimate from a simplified model, not a compliance result."
@@ -92,6 +96,13 @@ class Audit:
     network: Network
     sweep: Sweep | None
     """None where the stack has no signal pin."""
+    cables: CableAudit | None = None
+    """None where the settings declare no cable."""
+
+    @property
+    def on_cables(self) -> tuple[PinResult, ...]:
+        """Each net's result on the cables, worst first."""
+        return self.cables.nets if self.cables else ()
 
     @cached_property
     def ranked(self) -> tuple[PinResult, ...]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from stackemc.core.audit.margins import evaluate
 from stackemc.core.audit.result import Audit
 from stackemc.core.board.model import Board
@@ -12,6 +14,10 @@ from stackemc.core.settings import Settings, settings_for
 from stackemc.core.signals.assign import assign_signals
 from stackemc.core.stack.detect import find_stack
 from stackemc.core.units import Progress, no_progress
+
+_NO_CABLES = (
+    "Cables are not counted, though below about 300 MHz they usually decide a test. Override: [[cable]]."
+)
 
 
 def audit_board(
@@ -35,7 +41,12 @@ def audit_board(
     try:
         stack = find_stack(board, settings, host)
         nets = [(pin.net, pin.function) for pin in stack.pins if pin.role == "signal"]
-        return evaluate(board, stack, assign_signals(nets, settings), settings, progress)
+        audit = evaluate(board, stack, assign_signals(nets, settings), settings, progress)
+        if not settings.cable:
+            return replace(audit, assumptions=(*audit.assumptions, _NO_CABLES))
+        from stackemc.core.cables.audit import with_cables
+
+        return with_cables(audit, progress)
     except StackemcError as error:
         error.path = error.path or board.path
         raise

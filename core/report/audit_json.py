@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from stackemc.core.audit.result import DISCLAIMER, Audit, PinResult
+from stackemc.core.report.cable_json import cables_part
 from stackemc.core.review.baseline import OldPin
 from stackemc.core.review.changes import Change
 from stackemc.core.review.outcome import Difference, Review, Unaudited, as_review
@@ -56,6 +57,7 @@ def audit_document(audit: Audit | Review) -> dict[str, Any]:
             }
             for connector in audit.stack.connectors
         ],
+        "cables": audit.cables and cables_part(audit.cables, review.waived),
         "assumptions": list(audit.assumptions),
         "warnings": list(review.warnings),
         "waivers": [_waiver(waiver) for waiver in review.waivers],

@@ -1,4 +1,4 @@
-"""Audits as JUnit XML: a suite for each board, and a test case for each signal pin."""
+"""Audits as JUnit XML: a suite for each board, and a test case for each signal pin and net on the cables."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from stackemc.core.audit.result import DISCLAIMER, PinResult
+from stackemc.core.cables.result import CableResult
 from stackemc.core.report import audit_text as text
 from stackemc.core.report.audit_review_text import change_text, difference_text, waiver_text
+from stackemc.core.report.cable_text import drive_text
 from stackemc.core.review.outcome import Review, Unaudited
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -40,7 +42,7 @@ def _child(parent: Element, tag: str, lines: Sequence[str] = (), **attributes: s
 def _fill(suite: Element, review: Review) -> None:
     audit = review.audit
     seen: Counter[str] = Counter()
-    for result in audit.pins:
+    for result in (*audit.pins, *audit.on_cables):
         if result.verdict is None:
             continue
         name = f"{result.pin.label} ({result.pin.net})"
@@ -59,7 +61,10 @@ def _fill(suite: Element, review: Review) -> None:
 def _judge(case: Element, review: Review, result: PinResult) -> None:
     finding = f"{result.verdict}: {text.finding_text(result)}"
     if result in review.failures:
-        details = [finding, f"Nearest return: {text.return_text(result)}", DISCLAIMER]
+        cause = f"Nearest return: {text.return_text(result)}"
+        if isinstance(result, CableResult):
+            cause = f"Driven through {drive_text(result)}"
+        details = [finding, cause, DISCLAIMER]
         _child(case, "failure", details, message=finding, type=str(result.verdict))
     elif result in review.waived:
         _child(case, "skipped", message=f"{finding}. Waived: {review.waived[result].reason}")

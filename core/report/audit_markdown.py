@@ -14,6 +14,7 @@ from stackemc.core.report.audit_review_text import (
     verdict_text,
     waiver_text,
 )
+from stackemc.core.report.cable_text import PEAK_AMOUNTS, PEAK_HEADINGS, peak_cells
 from stackemc.core.review.outcome import Review, Unaudited
 from stackemc.core.version import VERSION
 
@@ -47,6 +48,9 @@ def _board(review: Review, fix: str) -> Iterator[str]:
     yield f"**{outcome_text(review)}** {literal(text.stack_text(audit))}."
     yield _table(review)
     yield _bullets([*(f"{name}: {words}" for name, words in text.facts(audit)), fix and f"Best fix: {fix}"])
+    if audit.cables and audit.cables.peaks:
+        yield "**Stack and cables**, in dBµV/m"
+        yield _grid(PEAK_HEADINGS, PEAK_AMOUNTS, map(peak_cells, audit.cables.peaks))
     if difference:
         yield f"**Baseline:** {literal(difference_text(difference))}"
         yield _bullets(_cut([change_text(change) for change in difference.changes]))
@@ -62,13 +66,17 @@ def _table(review: Review) -> str:
     flagged = review.findings
     if not flagged:
         return ""
-    rows = [text.HEADINGS, ["---:" if name in text.AMOUNTS else "---" for name in text.HEADINGS]]
-    for result in flagged[:MOST_ROWS]:
-        rows.append([literal(cell) for cell in text.pin_cells(result, verdict_text(review, result))])
+    rows = (text.pin_cells(result, verdict_text(review, result)) for result in flagged[:MOST_ROWS])
     rest = f"\n\nAnd {text.plural(len(flagged) - MOST_ROWS, 'more flagged pin')}." * (
         len(flagged) > MOST_ROWS
     )
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows) + rest
+    return _grid(text.HEADINGS, text.AMOUNTS, rows) + rest
+
+
+def _grid(headings: Sequence[str], amounts: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    rule = ["---:" if name in amounts else "---" for name in headings]
+    lines = (headings, rule, *(map(literal, row) for row in rows))
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def _cut(items: list[str]) -> list[str]:

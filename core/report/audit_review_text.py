@@ -47,10 +47,13 @@ def outcome_text(review: Review) -> str:
     """Whether the run fails, and what was let through."""
     excused = Counter(
         "waived" if result in review.waived else "known from the baseline"
-        for result in review.audit.pins
+        for result in review.flagged
         if result in review.waived or result in review.known
     )
     note = "".join(f"; {count} {why}" for why, count in excused.items())
     count = len(review.failures)
-    subject = plural(count, "pin") if count else "No pin"
+    on_cables = sum(result in review.audit.on_cables for result in review.failures)
+    counted = (count - on_cables, "pin"), (on_cables, "cable finding")
+    subject = " and ".join(plural(*each) for each in counted if each[0])
+    subject = subject or ("Nothing" if review.audit.cables else "No pin")
     return f"{subject} {'fail' if count > 1 else 'fails'} at --fail-on {review.fail_on}{note}."

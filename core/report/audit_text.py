@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from stackemc.core.audit.result import WANTED_MARGIN_DB, Audit, PinResult
+from stackemc.core.audit.result import WANTED_MARGIN_DB, Audit, PinResult, Total
+from stackemc.core.cables.result import CableResult
 from stackemc.core.names import VERDICTS, Verdict
+from stackemc.core.report.cable_text import cable_text
 
 MEANINGS: dict[Verdict, str] = {
     "over": "a declared signal, above the limit",
@@ -68,6 +71,8 @@ def signal_text(result: PinResult) -> str:
 
 def return_text(result: PinResult) -> str:
     """As in "J2 pin 6, 2.5 mm"; the pin's own connector is not named again."""
+    if isinstance(result, CableResult):
+        return ""
     if result.nearest_return is None:
         return "none" if result.verdict else ""
     return f"{result.nearest_return.removeprefix(f'{result.pin.ref} ')}, {result.nearest_return_mm:.1f} mm"
@@ -121,7 +126,7 @@ def facts(audit: Audit) -> list[tuple[str, str]]:
     named = (
         ("Signal pins", counts and f"{counts}."),
         ("Resonances", _resonances(audit)),
-        ("All signals together", _total(audit)),
+        *_totals(audit),
     )
     return [(name, words) for name, words in named if words]
 
@@ -134,16 +139,51 @@ def _resonances(audit: Audit) -> str:
     return f"{peaks} MHz{f' (margins count up to {megahertz(audit.scan_top_mhz)})' if beyond else ''}."
 
 
-def _total(audit: Audit) -> str:
-    if audit.total is None:
+def _totals(audit: Audit) -> list[tuple[str, str]]:
+    found = audit.cables
+    if found is None:
+        return [
+            ("All signals together", _total(audit.total, audit.pins)),
+            ("Cables", "not counted; none is declared."),
+        ]
+    return [
+        ("Cables", f"{'; '.join(map(cable_text, found.cables))}."),
+        ("Stack alone", _total(audit.total, audit.pins)),
+        ("Cables alone", _total(found.total, found.nets) or "no known signal drives them."),
+        ("Stack and cables", _total(found.summed, (*audit.pins, *found.nets))),
+    ]
+
+
+def _total(total: Total | None, results: Iterable[PinResult]) -> str:
+    if total is None:
         return ""
-    guessed = any(result.origin == "inferred" and result.margin_db is not None for result in audit.pins)
+    guessed = any(result.origin == "inferred" and result.margin_db is not None for result in results)
     note = ", guesses included" if guessed else ""
-    return f"{decibels(audit.total.margin_db)} of margin at {megahertz(audit.total.worst_mhz)}{note}."
+    return f"{decibels(total.margin_db)} of margin at {megahertz(total.worst_mhz)}{note}."
 
 
 def headline(audit: Audit) -> Headline:
-    """The worst verdict of any pin, and what it rests on."""
+    """The worst verdict of any pin and of any net on the cables, and what it rests on."""
+    pins = _pin_headline(audit)
+    if audit.cables is None:
+        return pins
+    counts = Counter(result.verdict for result in audit.on_cables)
+    verdict: Verdict = next((verdict for verdict in VERDICTS if counts[verdict]), "unknown")
+    over, risk = counts["over"], counts["at-risk"]
+    if over:
+        words = f"cables over the limit with {plural(over, 'net')}"
+    elif risk:
+        words = f"cables at risk with {plural(risk, 'net')}"
+    else:
+        words = "no cable flagged" if counts else "nothing known drives the cables"
+    results = (audit.worst, *audit.on_cables[:1])
+    worst = min(filter(None, results), key=lambda result: result.margin_db or 0.0, default=None)
+    if (over or risk) and VERDICTS.index(verdict) < VERDICTS.index(pins.verdict):
+        return Headline(verdict, f"C{words[1:]}; {pins.text[0].lower()}{pins.text[1:]}", _detail(worst))
+    return Headline(min(pins.verdict, verdict, key=VERDICTS.index), f"{pins.text}; {words}", _detail(worst))
+
+
+def _pin_headline(audit: Audit) -> Headline:
     counts = verdict_counts(audit)
     verdict = next((verdict for verdict in VERDICTS if counts[verdict]), None)
     if verdict is None:
@@ -157,11 +197,10 @@ def headline(audit: Audit) -> Headline:
         text = f"No pin flagged, but {plural(unknown, 'signal')} unknown"
     else:
         text = "No pin flagged" + (", on guessed signals" if counts["likely-clear"] else "")
-    return Headline(verdict, text, _detail(audit))
+    return Headline(verdict, text, _detail(audit.worst))
 
 
-def _detail(audit: Audit) -> str:
-    worst = audit.worst
+def _detail(worst: PinResult | None) -> str:
     if worst is None:
         return "No pin is known to carry a clock or data."
     margin = round(worst.margin_db or 0.0, 2)

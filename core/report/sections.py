@@ -14,6 +14,7 @@ from stackemc.core.advice.run import advise
 from stackemc.core.audit.result import Audit
 from stackemc.core.errors import StackemcError
 from stackemc.core.report.advice_section import advice_section
+from stackemc.core.report.cable_section import CABLES_TITLE, cable_section
 from stackemc.core.report.model_section import MODEL_TITLE, model_section
 from stackemc.core.report.page import Section
 from stackemc.core.units import Progress, no_progress
@@ -27,6 +28,8 @@ def report_sections(
     `advice` saves working it out again. `overlay` solves the stack with every model, to compare them.
     """
     sections = [_attempt("advice", "What to change", lambda: _advice(audit, advice, progress))]
+    if audit.cables is not None:
+        sections.insert(0, _attempt("cables", CABLES_TITLE, lambda: cable_section(audit)))
     if audit.sweep is not None:
         sections.append(_attempt("model", MODEL_TITLE, lambda: model_section(audit, overlay, progress)))
     if audit.settings.nearfield is not None:

@@ -14,7 +14,7 @@ from pydantic import model_validator
 
 from stackemc.core.errors import StackemcError
 from stackemc.core.files import PathLike, read_text
-from stackemc.core.names import Verdict
+from stackemc.core.names import CABLE_PIN, Verdict, pin_label
 from stackemc.core.schema import LIMIT_NESTING, AnyCase, Number, Schema, validate
 from stackemc.core.settings.review import Name
 
@@ -37,7 +37,7 @@ class OldPin:
     @property
     def label(self) -> str:
         """As in "J1 pin 22"."""
-        return f"{self.ref} pin {self.number}".strip()
+        return pin_label(self.ref, self.number)
 
     @property
     def flagged(self) -> bool:
@@ -54,6 +54,7 @@ class OldBoard:
     limit: str = ""
     version: str = ""
     pins: tuple[OldPin, ...] = ()
+    on_cables: tuple[OldPin, ...] = ()
 
     @property
     def name(self) -> str:
@@ -109,19 +110,30 @@ class _Stored(Schema):
         return {key: value for key, value in table.items() if key in cls.model_fields}
 
 
-class _Pin(_Stored):
-    number: Name
+class _Finding(_Stored):
     net: str
-    x_mm: Number
-    y_mm: Number
     verdict: Annotated[Optional[Verdict], AnyCase]
     margin_db: Optional[Number]
 
     @model_validator(mode="after")
-    def _has_margin(self) -> _Pin:
+    def _has_margin(self) -> _Finding:
         if self.verdict in ("over", "at-risk") and self.margin_db is None:
             raise ValueError(f"is {self.verdict} but has no margin_db")
         return self
+
+
+class _Pin(_Finding):
+    number: Name
+    x_mm: Number
+    y_mm: Number
+
+
+class _CableNet(_Finding):
+    ref: Name
+
+
+class _Cables(_Stored):
+    nets: tuple[_CableNet, ...]
 
 
 class _Connector(_Stored):
@@ -135,6 +147,7 @@ class _File(_Stored):
 
 class _Audit(_Stored):
     connectors: tuple[_Connector, ...]
+    cables: Optional[_Cables] = None
     board: _File = _File()
     path: str = ""
     model: Annotated[str, AnyCase] = ""
@@ -172,7 +185,12 @@ def _old_board(audit: _Audit) -> OldBoard:
         for connector in audit.connectors
         for pin in connector.pins
     )
-    return OldBoard(audit.path or audit.board.file, audit.model, audit.limit, audit.stackemc, tuple(pins))
+    on_cables = (
+        OldPin(each.ref, CABLE_PIN, each.net, 0.0, 0.0, each.verdict, each.margin_db)
+        for each in (audit.cables.nets if audit.cables else ())
+    )
+    path = audit.path or audit.board.file
+    return OldBoard(path, audit.model, audit.limit, audit.stackemc, tuple(pins), tuple(on_cables))
 
 
 def _parse(text: str, path: PathLike) -> Any:

@@ -41,6 +41,12 @@ class Review:
         return project_path(self.audit.board.path)
 
     @cached_property
+    def flagged(self) -> tuple[PinResult, ...]:
+        """The flagged pins and the nets that are flagged on the cables, worst first."""
+        flagged = (result for result in (*self.audit.ranked, *self.audit.on_cables) if result.flagged)
+        return tuple(sorted(flagged, key=lambda result: result.margin_db or 0.0))
+
+    @cached_property
     def waived(self) -> dict[PinResult, Waiver]:
         """The flagged pins that are excused, each with the first waiver that covers it."""
         return {result: waiver for waiver in reversed(self.waivers) for result in waiver.pins}
@@ -51,20 +57,22 @@ class Review:
         if self.difference is None:
             return frozenset()
         fresh = {change.now for change in self.difference.changes if change.kind in ("new", "worse")}
-        return frozenset(result for result in self.audit.pins if result.flagged and result not in fresh)
+        return frozenset(result for result in self.flagged if result not in fresh)
 
     @cached_property
     def failures(self) -> tuple[PinResult, ...]:
-        """The pins that fail the run, worst first."""
-        failing = (result for result in self.audit.ranked if result.verdict in FAILING[self.fail_on])
+        """The findings that fail the run, worst first."""
+        failing = (result for result in self.flagged if result.verdict in FAILING[self.fail_on])
         return tuple(result for result in failing if result not in self.waived and result not in self.known)
 
     @property
     def findings(self) -> tuple[PinResult, ...]:
-        """The flagged pins, worst first within each group: failing, other, known, waived."""
-        flagged = (result for result in self.audit.ranked if result.flagged)
+        """All that is flagged, worst first within each group: failing, other, known, waived."""
         return tuple(
-            sorted(flagged, key=lambda pin: (pin in self.waived, pin in self.known, pin not in self.failures))
+            sorted(
+                self.flagged,
+                key=lambda pin: (pin in self.waived, pin in self.known, pin not in self.failures),
+            )
         )
 
     @property
@@ -121,6 +129,8 @@ def _unlike(audit: Audit, old: OldBoard | None) -> Iterator[str]:
         return
     if old.name and old.name.lower() != Path(audit.board.path).name.lower():
         yield f"The baseline is of a board with another name, {old.name}."
+    if old.on_cables and audit.cables is None:
+        yield "The baseline counted cables and this audit has none, so their findings only seem resolved."
     for what, then, now in (
         ("limit", old.limit, audit.limit.name),
         ("model", old.model, audit.settings.model),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from stackemc.core.audit.result import Audit, PinResult
+from stackemc.core.names import CABLE_PIN
 from stackemc.core.settings.review import WaiverRule
 from stackemc.core.signals.globs import NetIndex
 
@@ -51,10 +52,12 @@ def _apply(rule: WaiverRule, audit: Audit) -> Waiver:
 
 
 def _named(rule: WaiverRule, audit: Audit) -> list[PinResult]:
-    nets = NetIndex(pin.net for pin in audit.stack.pins).matching(rule.net)
+    """Only a waiver that says so covers the cables, so that one written for a pin hides nothing else."""
+    results = audit.on_cables if rule.pin.casefold() == CABLE_PIN else audit.pins
+    nets = NetIndex(result.pin.net for result in results).matching(rule.net)
     return [
         result
-        for result in audit.pins
+        for result in results
         if (not rule.net or result.pin.net in nets)
         and _fits(result.pin.ref, rule.ref)
         and _fits(result.pin.number, rule.pin)

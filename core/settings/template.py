@@ -12,6 +12,7 @@ from typing import Any
 import tomlkit
 
 from stackemc.core.board.model import Board
+from stackemc.core.cables.placement import cable_footprint
 from stackemc.core.errors import StackemcError
 from stackemc.core.names import LIMITS, MODELS
 from stackemc.core.settings import Settings
@@ -202,6 +203,16 @@ def _one_of_each_pair(guesses: Mapping[str, Signal], *, static: bool) -> Iterato
 
 
 def _cables(draft: Draft) -> Iterator[str]:
+    yield ""
+    yield from _prose(
+        "Cables are counted only where declared, though below about 300 MHz they usually decide a test. One"
+        ' runs out by the nearest edge, unless its table has direction = "+x", "-x", "+y", "-y" or "away".'
+    )
     for ref in draft.cables:
+        try:
+            cable_footprint(ref, draft.board, draft.stack)
+        except StackemcError:
+            yield from ("", *_prose(f"{ref} probably carries a cable too, but its table would need at_mm."))
+            continue
         about = f"{ref} probably carries a cable. Its length is not known."
         yield from _table("cable", {"connector": ref, "length_mm": _CABLE_MM}, about)
