@@ -88,7 +88,8 @@ def command(
 
     outcomes = [review(board) if alone else _attempt(review, board) for board in boards]
     reviews = [outcome for outcome in outcomes if isinstance(outcome, Review)]
-    fixes, advice = _advise(reviews, for_page=html_path is not None)
+    is_for_script = outputs.paths == [json_path] == ["-"]
+    fixes, advice = ({}, {}) if is_for_script else _advise(reviews, for_page=html_path is not None)
     outputs.write(outcomes, fixes, advice)
     Summary(output.console("-" if "-" in outputs.paths else None), everything=everything).show(
         outcomes, fixes
