@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 import shapely
@@ -50,6 +50,12 @@ class Move:
         )
 
 
+def each_moved(moves: Sequence[Move], points: ComplexArray) -> ComplexArray:
+    """[moves, points]: where each move takes the points."""
+    mirrored, turn, shift = np.array([(move.mirrored, move.turn, move.shift) for move in moves]).T[..., None]
+    return np.asarray(np.where(mirrored, points.conj(), points) * turn + shift)
+
+
 class Pattern:
     """Fixed points that others are laid onto. Each is entered in all the cells of a grid that are near it."""
 
@@ -65,7 +71,7 @@ class Pattern:
         self._owners = nearest_first[first] // len(around)
 
     def _key(self, points: ComplexArray) -> FloatArray:
-        return np.asarray(np.round(points.real / self._cell) * 2**26 + np.round(points.imag / self._cell))
+        return np.asarray(np.rint(points.real / self._cell) * 2**26 + np.rint(points.imag / self._cell))
 
     def landing(self, points: ComplexArray) -> IntArray:
         """For each point, the index of the one that it lands on, or -1."""
@@ -74,17 +80,16 @@ class Pattern:
 
     def moves(self, points: ComplexArray, axis: complex, onto: complex, share: float) -> list[Move]:
         """Each move that lands this share of the points, with their `axis` along or across `onto`."""
-        probes = points[np.linspace(0, len(points) - 1, min(len(points), 7)).astype(int)]
-        anchors = probes[:: 3 if share < 0.9 else len(probes)]
-        moves = []
-        for mirrored, quarter in product((False, True), (1, 1j, -1, -1j)):
-            turned = Move(mirrored, quarter * onto / (axis.conjugate() if mirrored else axis), 0)
-            shifts = (self.points[:, None] - turned(anchors)).ravel()
-            for tried, least in ((probes, share - 0.15), (points, share)):
-                if len(shifts):
-                    shifts = shifts[
-                        (self.landing(shifts[:, None] + turned(tried)) >= 0).mean(axis=1) >= least
-                    ]
-            distinct = {self._key(shift).item(): complex(shift) for shift in shifts}
-            moves += [Move(mirrored, turned.turn, shift) for shift in distinct.values()]
-        return moves
+        mirrored = np.repeat([False, True], 4)
+        turns = np.tile([1, 1j, -1, -1j], 2) * onto / np.where(mirrored, axis.conjugate(), axis)
+        turned = np.where(mirrored[:, None], points.conj(), points) * turns[:, None]
+        probes = turned[:, np.linspace(0, len(points) - 1, min(len(points), 7)).astype(int)]
+        anchors = probes[:, :: 3 if share < 0.9 else len(points)]
+        shifts = (self.points[:, None] - anchors[:, None, :]).ravel()
+        ways = np.repeat(np.arange(len(turns)), len(shifts) // len(turns))
+        for tried, least in ((probes, share - 0.15), (turned, share)):
+            kept = (self.landing(shifts[:, None] + tried[ways]) >= 0).mean(axis=1) >= least
+            ways, shifts = ways[kept], shifts[kept]
+        distinct = dict(zip(zip(ways.tolist(), self._key(shifts).tolist()), shifts.tolist()))
+        starts = list(zip(mirrored.tolist(), turns.tolist()))
+        return [Move(*starts[way], shift) for (way, _), shift in distinct.items()]

@@ -21,6 +21,7 @@ Kind = Literal["mezzanine", "card", "module", "header", "cable", "unsure", "comp
 _HEADER_PITCHES_MM = (1.27, 2.0, 2.54)
 _PART_NUMBER = re.compile(r"mpn|part|mfr|mfg|manuf|^p/?n$", re.IGNORECASE)
 _IC_PIN_TYPES = ("input", "output", "bidirectional", "tri_state", "power_in")
+_USB_C_PINS = frozenset(("A5", "A6", "A7", "B5", "B6", "B7"))
 _LONGEST_IC = 2.3
 """The rows of the longest IC packages (TSSOP-64, TSOP-II) are less than this many times their distance."""
 
@@ -50,9 +51,10 @@ class Part:
         return " ".join([library if says("library", library) else "", name, *models])[:500]
 
     @cached_property
-    def functions(self) -> str:
-        """Its pins' names, in lower case."""
-        return " ".join(contact.pad.function for contact in self.contacts).lower()
+    def pin_names(self) -> str:
+        """The functions and nets of its pins, in lower case and without sheet paths."""
+        names = (f"{contact.pad.function} {contact.net.rpartition('/')[2]}" for contact in self.contacts)
+        return " ".join(names).lower()
 
     @cached_property
     def text(self) -> str:
@@ -75,7 +77,7 @@ class Part:
     @property
     def is_angled(self) -> bool:
         """Whether it mates sideways."""
-        return self.kind == "header" and says("angled", self.text)
+        return self.kind == "header" and says("angled", self.text) and not says("upright", self.text)
 
     @cached_property
     def family(self) -> Family:
@@ -95,8 +97,10 @@ class Part:
             if not is_component or self._is_array():
                 return "mezzanine"
         is_module = self._is_spread() and says("module", self.text)
-        if says("cable", self.package) and not is_module:
+        if says("cable", self.package) and not (is_module and says("module", self.package)):
             return "cable"
+        if self._is_card_edge():
+            return "unsure" if not is_component else "component"
         is_header = "header" in self.package and self._is_header()
         if len(self.contacts) < 2 or (is_component and not is_module and not is_header):
             return "component"
@@ -104,15 +108,28 @@ class Part:
 
     def _kind_by_shape(self, is_connector: bool) -> Kind:
         is_wired = says("cable", self.footprint.value.lower())
+        if (
+            self.layout.pitch_mm < 1
+            and len(self.contacts) <= 28
+            and _USB_C_PINS.issubset(each.pad.number for each in self.contacts)
+        ):
+            return "cable"
         if self._is_header():
             return "header"
-        if self._is_spread() and (says("module", self.text) or self._has_header_pins()):
+        is_headed = self.layout.is_smd or self._has_header_pins()
+        if self._is_spread() and (says("module", self.text) or is_headed):
             return "module"
         if not is_wired and (self._is_array() or self._is_strip(is_connector)):
             return "mezzanine"
         if is_wired and (is_connector or not self._has_ic_pins()):
             return "cable"
         return "unsure" if is_connector else "component"
+
+    def _is_card_edge(self) -> bool:
+        """Fingers on both sides of the board, or the slot that such a card stands in."""
+        sides = Counter(each.pad.layers[0] for each in self.contacts if not each.pad.drill_mm)
+        is_two_sided = 4 * min(sides["F.Cu"], sides["B.Cu"]) > len(self.contacts) >= 10
+        return is_two_sided or says("slot", self.package)
 
     def _has_pitch_of_header(self) -> bool:
         return any(abs(self.layout.pitch_mm - pitch) < 0.03 for pitch in _HEADER_PITCHES_MM)
@@ -133,9 +150,11 @@ class Part:
         is_named = says("connector", self.text) or says("module", self.text)
         if layout.is_smd:
             is_long = layout.pitch_mm > 1.9 and len(self.contacts) >= 10 and len(layout.rows) == 2
-            return len(layout.rows) <= 2 and layout.width_mm < 7.5 and (is_named or is_long)
+            return len(layout.rows) <= 2 and layout.width_mm < 8 and (is_named or is_long)
         is_compact = layout.width_mm < (len(layout.rows) - 1) * layout.pitch_mm + 0.5
         is_telling = len(self.contacts) >= 4 and (self._has_header_pins() or len(layout.rows) > 1)
+        if layout.is_paired:
+            return says("connector", self.package) and len(self.contacts) >= 6
         return is_compact and (is_named or is_telling)
 
     def _is_spread(self) -> bool:
@@ -145,9 +164,8 @@ class Part:
             return False
         if layout.is_smd:
             return len(layout.rows) == 4 and layout.is_full_grid and layout.pitch_mm > 1.9
-        return layout.pitch_mm > 1.9 and len(self.contacts) < 0.7 * len(layout.columns) * (
-            layout.width_mm / layout.pitch_mm + 1
-        )
+        places = len(layout.columns) * (layout.width_mm / layout.pitch_mm + 1)
+        return (layout.pitch_mm > 1.9 or len(self.contacts) >= 40) and len(self.contacts) < 0.7 * places
 
     def _is_array(self) -> bool:
         """A long, full field of pads; a BGA is nearly square."""
@@ -160,8 +178,7 @@ class Part:
     def _is_strip(self, is_connector: bool) -> bool:
         """One or two pairs of facing rows of fine pads, longer or closer than an IC's."""
         layout = self.layout
-        is_paired = layout.mating_points is not layout.points
-        if not (is_paired and layout.pitch_mm < 1.3 and len(self.contacts) >= 10):
+        if not (layout.is_paired and layout.pitch_mm < 1.3 and len(self.contacts) >= 10):
             return False
         rows = Counter(np.searchsorted(layout.rows, layout.local.imag + 0.06).tolist())
         if len(layout.rows) == 2 and not layout.is_full_grid:
@@ -182,16 +199,22 @@ def part_of(footprint: Footprint) -> Part | None:
 
 def connector_parts(board: Board) -> list[Part]:
     """Every connector of a board that could join it to another."""
-    parts = (
-        part_of(footprint)
-        for footprint in board.footprints
-        if len(footprint.pads) > 1 and not _is_chip(footprint)
-    )
-    return [part for part in parts if part and part.kind != "component"]
+    return list(filter(None, map(_connector, board.footprints)))
+
+
+def _connector(footprint: Footprint) -> Part | None:
+    part = None if len(footprint.pads) < 2 or _is_chip(footprint) else part_of(footprint)
+    return part if part and part.kind != "component" else None
 
 
 def _is_chip(footprint: Footprint) -> bool:
-    """Resistors and the like, which are most of a board and need no closer look."""
+    """Resistors, small ICs and the like, which are most of a board and need no closer look."""
+    library = footprint.library_id.lower().rpartition(":")[0]
+    if says("library", library) and says("component", library):
+        # A DIP's footprint may stand in for a module, and a large BGA's for a pin array.
+        is_dip = len(footprint.pads) >= 10 and footprint.pads[0].drill_mm
+        if not is_dip and len(footprint.pads) < 80:
+            return True
     return (
         len(footprint.pads) == 2
         and not footprint.pads[0].drill_mm
@@ -206,7 +229,7 @@ def is_connector(footprint: Footprint) -> bool:
 
 
 def cable_connectors(board: Board, stack: Stack | None = None) -> tuple[Footprint, ...]:
-    """The footprints that probably carry a cable: the connectors that neither join boards nor take jumpers."""
+    """The connectors that probably carry a cable, since they neither join boards nor take jumpers."""
     joining = {(pin.x_mm, pin.y_mm) for pin in stack.pins} if stack else set()
     elsewhere = (
         {*stack.counterparts, *(ref for port in stack.other_ports for ref in port)} if stack else set()

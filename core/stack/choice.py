@@ -12,6 +12,7 @@ from stackemc.core.stack.candidates import Part
 from stackemc.core.stack.forms import Fit, fit_forms
 from stackemc.core.stack.headers import facing_groups, is_plain, lone_groups, repeats
 from stackemc.core.stack.mating import Mating, Side, matings
+from stackemc.core.stack.notes import in_order
 from stackemc.core.stack.site import Site
 from stackemc.core.stack.tables import says
 
@@ -30,6 +31,7 @@ CARRIER_RATIO = 2.0
 
 _LOWEST_HEADER_MM = 5
 _LARGE_PINS = 80
+_TELLING_PINS = 20
 _MOST_OUTLINES = 6
 
 
@@ -63,16 +65,23 @@ def propose(site: Site) -> list[Choice]:
     choices = list(both_halves(site))
     for outline in site.outlines or (None,):
         choices += _on_outline(site, outline)
-    choices.sort(key=lambda choice: (-choice.rank, -_signals(site, choice), -choice.pins))
+    choices.sort(key=lambda choice: _precedence(site, choice))
     distinct: list[Choice] = []
     for choice in choices:
         taken = {part for other in distinct for part in _claimed(other)}
-        is_breakout = choice.rank <= FACING_HEADERS and all(
-            repeats(site, part, list(taken)) for part in choice.parts if part.kind == "header"
+        # A carrier's HAT header repeats the module's signals too, but is a stack of its own.
+        is_plain_copy = choice.rank <= FACING_HEADERS or any(choice.is_like(other) for other in distinct)
+        is_breakout = is_plain_copy and all(
+            part.kind == "header" and repeats(site, part, list(taken)) for part in choice.parts
         )
-        if taken.isdisjoint(choice.parts) and not (is_breakout and choice.parts[0].kind == "header"):
+        if taken.isdisjoint(choice.parts) and not is_breakout:
             distinct.append(choice)
     return distinct
+
+
+def _precedence(site: Site, choice: Choice) -> tuple[float, int, int, float, tuple[str, ...]]:
+    fit = round(choice.fit.score, 3) if choice.fit else 0
+    return -choice.rank, -_signals(site, choice), -choice.pins, -fit, in_order(choice.names[0])
 
 
 def _claimed(choice: Choice) -> tuple[Part, ...]:
@@ -87,7 +96,7 @@ def _on_outline(site: Site, outline: Polygon | None) -> Iterator[Choice]:
     parts = site.parts_on(outline)
     choices = [
         *_form_choices(site, parts),
-        *map(_mezzanine_choice, _mezzanine_groups(parts)),
+        *map(_mezzanine_choice, _mezzanine_groups(site, parts)),
         *(
             Choice(group, FACING_HEADERS, "parallel headers, placed to hold a board")
             for group in facing_groups(site, parts, outline)
@@ -116,7 +125,7 @@ def _form_choices(site: Site, parts: Sequence[Part]) -> Iterator[Choice]:
         rank = fit.form.rank
         if not fit.form.edgewise and any(part.is_angled for part in fit.parts):
             rank = LONE_HEADER
-        elif not fit.is_whole and len(fit.parts) == 1:
+        elif not fit.is_whole and len(fit.parts) == 1 and len(fit.marks) < _TELLING_PINS:
             rank = min(rank, PIECE_OF_FORM)
         joined = (part for other in fits if other.form.name == fit.form.includes for part in other.parts)
         yield Choice((*fit.parts, *joined), rank, f"the pins follow the {fit.form.name} layout", fit)
@@ -128,14 +137,23 @@ def _mezzanine_choice(group: tuple[Part, ...]) -> Choice:
     return Choice(group, LARGE_MEZZANINE if is_large else MEZZANINE, reason)
 
 
-def _mezzanine_groups(parts: Sequence[Part]) -> list[tuple[Part, ...]]:
-    """Those of one side and pitch act together, unless each is a whole standard interface."""
+def _mezzanine_groups(site: Site, parts: Sequence[Part]) -> list[tuple[Part, ...]]:
+    """Those of one side and height act together, unless each is a whole interface."""
+    mezzanines = [part for part in parts if part.kind == "mezzanine"]
     groups: dict[object, list[Part]] = {}
-    for part in parts:
-        if part.kind == "mezzanine":
-            key = (part.footprint.layer, part.family.height_mm)
-            groups.setdefault(part if part.family.standard else key, []).append(part)
+    for part in mezzanines:
+        is_port = part.family.standard or any(_are_twins(site, part, other) for other in mezzanines)
+        groups.setdefault(part if is_port else (part.footprint.layer, part.family.height_mm), []).append(part)
     return [tuple(group) for group in groups.values()]
+
+
+def _are_twins(site: Site, first: Part, second: Part) -> bool:
+    """Two ports of one kind have one pin-out and share a bus; the connectors of one module do neither."""
+    shared = sum(site.roles.role(net) == "signal" for net in first.nets & second.nets)
+    if first is second or shared < 2:
+        return False
+    one, other = ([site.roles.role(each.net) for each in part.contacts] for part in (first, second))
+    return one == other and "power" in one
 
 
 def _with_companions(site: Site, choice: Choice, parts: Sequence[Part], outline: Polygon | None) -> Choice:
@@ -171,7 +189,9 @@ def both_halves(site: Site) -> Iterator[Choice]:
             for outline in (smaller, larger)
         )
         anchors = sorted(board.parts, key=lambda part: -len(part.contacts))[:4]
-        found = (mating for anchor in anchors for mating in matings(board, host, anchor) if _is_pair(mating))
+        every = [mating for anchor in anchors for mating in matings(board, host, anchor)]
+        as_copy = max((mating.score[0] for mating in every if _is_copy(mating)), default=0)
+        found = (mating for mating in every if mating.score[0] > as_copy and _is_pair(mating))
         best = max(found, key=lambda mating: mating.score, default=None)
         if best:
             yield Choice(tuple(best.pairs), BOTH_HALVES, "the other board is in the same file", mating=best)
@@ -182,14 +202,19 @@ def can_mate(part: Part) -> bool:
     return part.kind != "cable" and len(part.layout.points) > 1
 
 
+def _is_copy(mating: Mating) -> bool:
+    """Copies of a board in a panel have the same footprints on the same side; a plug and socket do not."""
+    return not mating.to_board.mirrored and all(
+        (own.package, own.footprint.layer) == (other.package, other.footprint.layer)
+        for own, other in mating.pairs.items()
+    )
+
+
 def _is_pair(mating: Mating) -> bool:
-    """Copies of one board in a panel have the same footprints on the same side; a plug and its socket do not."""
+    """Whether the nets have the same names, or else a plug meets a socket of its own size."""
     pairs = mating.pairs.items()
     if len(mating.partners) < 4 or mating.is_shorted or 4 * mating.opposed > mating.agreed:
         return False
-    is_copy = not mating.to_board.mirrored and all(
-        (own.package, own.footprint.layer) == (other.package, other.footprint.layer) for own, other in pairs
-    )
     is_gendered = all(says("socket", own.text) != says("socket", other.text) for own, other in pairs)
     is_alike = all(len(own.contacts) == len(other.contacts) for own, other in pairs)
-    return not is_copy and (3 * mating.same_names >= len(mating.partners) or (is_gendered and is_alike))
+    return 3 * mating.same_names >= len(mating.partners) or (is_gendered and is_alike)

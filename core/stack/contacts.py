@@ -5,15 +5,16 @@ from __future__ import annotations
 import cmath
 import math
 import re
+import statistics
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from stackemc.core.board.model import Footprint, Pad
-from stackemc.core.units import ComplexArray, FloatArray
+from stackemc.core.units import ComplexArray, FloatArray, Point
 
 HOLE_MM = 1.9
 """A drill from this size up takes a screw or a peg, not a pin."""
@@ -88,18 +89,23 @@ def _direction(angle_deg: float) -> complex:
     return cmath.rect(1, -math.radians(angle_deg))
 
 
+@lru_cache(maxsize=256)
+def _shape(size_mm: Point) -> tuple[float, ...]:
+    return tuple(sorted(round(side, 2) for side in size_mm))
+
+
 def _without_tabs(contacts: list[Contact], angle_deg: float) -> tuple[Contact, ...]:
     """Of the pads unlike the rest, keeps those between the rows, as blades, and those named like a pin."""
 
     def shape(contact: Contact) -> tuple[float, ...]:
-        return tuple(sorted(round(side, 2) for side in contact.pad.size_mm))
+        return _shape(contact.pad.size_mm)
 
     def is_tab(contact: Contact) -> bool:
         return not contact.pad.number or bool(_TAB.fullmatch(contact.pad.number))
 
     usual = Counter(map(shape, contacts)).most_common(1)[0][0]
     plain = [contact for contact in contacts if shape(contact) == usual]
-    if len(plain) < 4:
+    if len(plain) < 4 or (len(plain) == len(contacts) and not any(map(is_tab, contacts))):
         return tuple(contacts)
     is_lettered = 2 * sum(contact.pad.number.isdigit() for contact in plain) < len(plain)
     layout = Layout(plain, angle_deg)
@@ -127,6 +133,10 @@ def _distinct(values: FloatArray) -> FloatArray:
     return np.asarray(ordered[np.diff(ordered, prepend=-np.inf) > _IN_LINE_MM])
 
 
+def _usual(steps: FloatArray) -> float:
+    return round(statistics.median(steps.tolist()), 3) if len(steps) else 0.0
+
+
 class Layout:
     """The rows of a footprint's contacts. Blades are left out."""
 
@@ -145,13 +155,26 @@ class Layout:
 
     @cached_property
     def pitch_mm(self) -> float:
-        """The usual step along the rows; 0 for a single contact."""
-        steps = np.diff(self.columns)
-        if len(self.rows) > 2:
-            order = np.lexsort((self.local.real, np.searchsorted(self.rows, self.local.imag + _IN_LINE_MM)))
-            steps = np.diff(self.local.real[order])
-            steps = steps[steps > _IN_LINE_MM]
-        return round(float(np.median(steps)), 3) if len(steps) else 0.0
+        """The usual step along the rows; 0 for a single contact. Two staggered rows count as one."""
+        row = np.searchsorted(self.rows, self.local.imag + _IN_LINE_MM)
+        order = np.lexsort((self.local.real, row))
+        steps = np.diff(self.local.real[order])[np.diff(row[order]) == 0]
+        along, between = _usual(steps[steps > _IN_LINE_MM]), _usual(np.diff(self.columns))
+        is_staggered = len(self.rows) == 2 and self.width_mm < _WIDEST_PAIR_MM and 1.9 * between < along
+        return between if is_staggered or not along else along
+
+    @cached_property
+    def is_paired(self) -> bool:
+        """Whether the pads stand in pairs of rows that are splayed out from their contacts.
+
+        Surface-mounted connectors do so, and the through-hole sockets that are entered through the board.
+        """
+        gaps = np.diff(self.rows)
+        if len(self.rows) % 2 or gaps[::2].max() > _WIDEST_PAIR_MM:
+            return False
+        if not self.is_smd:
+            return len(self.rows) == 2 and self.is_full_grid and gaps[0] > self.pitch_mm + 0.5 > 2.4
+        return len(self.rows) == 2 or bool(gaps[1::2].min() >= 1.5 * gaps[::2].max())
 
     @property
     def is_full_grid(self) -> bool:
@@ -161,11 +184,9 @@ class Layout:
     @cached_property
     def mating_points(self) -> ComplexArray:
         """Where the contacts meet their mates: a plug's solder pads lie further in than its socket's."""
+        if not self.is_paired:
+            return self.points
         gaps = np.diff(self.rows)
-        if not self.is_smd or len(self.rows) % 2 or gaps[::2].max() > _WIDEST_PAIR_MM:
-            return self.points
-        if len(self.rows) > 2 and gaps[1::2].min() < 1.5 * gaps[::2].max():
-            return self.points
         row = np.searchsorted(self.rows, self.local.imag + _IN_LINE_MM) - 1
         middle = (self.rows[::2] + gaps[::2] / 2)[row // 2]
         is_staggered = len(self.columns) == len(self.contacts)

@@ -42,6 +42,8 @@ def _find(board: Board, settings: StackSettings, host: Board | None) -> Stack:
     site = _site(board, settings, notes)
     host_site = None if host is None else _host_site(host, settings, notes)
     choice, other_ports = _choose(site, host_site, settings, notes)
+    if {name.casefold() for name in settings.own_connectors} & {name.casefold() for name in choice.names}:
+        choice = replace(choice, fit=None)
     connectors = build_connectors(choice, site.roles, settings, notes)
     pins = [pin for connector in connectors for pin in connector.pins]
     height = settings.height_mm or _height(choice, notes)
@@ -87,10 +89,8 @@ def _choose(
         choice, host_ports = mated_choice(site, choices, host, is_named=bool(settings.connectors))
         _report_choice(choice, notes)
         if host_ports:
-            notes.assume(
-                f"The board is on the host's {listed(_host_names(choice))}; {listed(host_ports)} would fit as well",
-                "host_outline_mm",
-            )
+            taken, others = listed(_host_names(choice)), listed(host_ports)
+            notes.assume(f"The board is on the host's {taken}; {others} would fit as well", "host_outline_mm")
         return choice, ()
     if not choices:
         raise no_stack(site)
@@ -148,6 +148,6 @@ def _check(stack: Stack, choice: Choice, notes: Notes) -> None:
     is_edgewise = choice.fit is not None and choice.fit.form.edgewise
     if is_edgewise or any(part.is_angled for part in choice.parts):
         notes.warn(
-            f"{listed(choice.names)} may join the boards edge to edge. The models take them as lying one above"
-            " the other, so the levels are only a rough guide."
+            f"{listed(choice.names)} may join the boards edge to edge. The models take them as lying one"
+            " above the other, so the levels are only a rough guide."
         )

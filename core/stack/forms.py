@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from shapely.geometry import Polygon, box
 
 from stackemc.core.names import Role
-from stackemc.core.stack.align import Move, Pattern, tolerance_mm
+from stackemc.core.stack.align import Move, Pattern, each_moved, tolerance_mm
 from stackemc.core.stack.candidates import Part
 from stackemc.core.stack.contacts import Contact
 from stackemc.core.stack.roles import NetRoles
-from stackemc.core.stack.tables import Form, forms, found
+from stackemc.core.stack.tables import Form, forms, found, says
 from stackemc.core.units import ComplexArray, FloatArray, IntArray
 
 _ANCHORS = 8
@@ -69,7 +69,10 @@ class _Search:
         self.roles = roles
         self.holes = holes
         self.parts = [part for part in parts if abs(part.layout.pitch_mm - form.pitch_mm) < 0.03]
-        self.named = {part for part in self.parts if found(form.pattern, f"{part.text} {part.functions}")}
+
+    @cached_property
+    def named(self) -> set[Part]:
+        return {part for part in self.parts if found(self.form.pattern, f"{part.text} {part.pin_names}")}
 
     def fits(self) -> Iterator[Fit]:
         form = self.form
@@ -85,14 +88,16 @@ class _Search:
         if not moves:
             return
         points = np.concatenate([part.layout.mating_points for part in self.parts])
-        landed = pattern.landing(np.array([move(points) for move in moves]))
+        landed = pattern.landing(each_moved(moves, points))
         starts = np.cumsum(sizes) - sizes
         counts = np.add.reduceat((landed >= 0).astype(int), starts, axis=1)
         inside = counts >= sizes * [_share(part) for part in self.parts]
         landed[~np.repeat(inside, sizes, axis=1)] = -1
+        is_enough = (landed >= 0).sum(axis=1) >= form.least * form.required
+        if not is_enough.any():
+            return
         votes = np.where(landed >= 0, self._votes()[np.arange(len(points)), landed], 0)
         agreed, opposed = np.maximum(votes, 0).sum(axis=1), np.maximum(-votes, 0).sum(axis=1)
-        is_enough = (landed >= 0).sum(axis=1) >= form.least * form.required
         for k in np.flatnonzero(is_enough & (3 * opposed <= agreed + 1)):
             members = {self.parts[n]: landed[k, starts[n] :] for n in np.flatnonzero(inside[k])}
             fit = self._judge(members, moves[k], float(agreed[k]), float(opposed[k]))
@@ -143,8 +148,9 @@ class _Search:
         strays = sum(len(part.contacts) for part in members) - len(places)
         score = len(places) - (form.required - covered) / 4 - strays + 2 * evidence - 4 * opposed
         in_order = sum(contact.pad.number == "1" and place == 0 for contact, place in places.items())
+        is_socket = any(says("socket", part.package) for part in members)
         marks = {contact: form.marks[place] for contact, place in places.items()}
-        return Fit(form, tuple(members), marks, move.inverse, score + in_order / 10, is_whole)
+        return Fit(form, tuple(members), marks, move.inverse, score + is_socket / 2 + in_order / 10, is_whole)
 
     def _holes_in_place(self, move: Move) -> int:
         distances = abs(move(self.holes)[:, None] - [complex(*hole) for hole in self.form.holes_mm])

@@ -39,7 +39,7 @@ def repeats(site: Site, part: Part, group: Sequence[Part]) -> bool:
 
 
 def facing_groups(site: Site, parts: Sequence[Part], outline: Polygon | None) -> Iterator[tuple[Part, ...]]:
-    """Pairs of headers that hold a board by two sides, each with the headers that go with it; largest first."""
+    """Pairs of headers that hold a board by two sides, each with those that go with it; largest first."""
     headers = sorted(filter(is_plain, parts), key=lambda part: -len(part.contacts))[:24]
     pairs = [pair for pair in combinations(headers, 2) if _hold_a_board(site, *pair, outline)]
     pairs.sort(key=lambda pair: (-len(pair[0].contacts) - len(pair[1].contacts), -_offset(*pair).imag))
@@ -76,22 +76,21 @@ def _has(site: Site, role: Role, parts: Sequence[Part]) -> bool:
 
 
 def _is_only_way_in(site: Site, part: Part) -> bool:
-    """Whether a board's only connector, however small, points down from it."""
-    is_upright = not (part.is_angled or part.layout.is_smd or _has_other_use(part))
-    return (
-        is_upright
-        and site.is_underneath(part)
-        and _has(site, "ground", [part])
-        and _has(site, "signal", [part])
-    )
+    """Whether a board's only connector, however small, points down from it or is a socket; or is large."""
+    is_upright = not (part.is_angled or _has_other_use(part))
+    points_down = site.is_underneath(part) and not part.layout.is_smd
+    is_large = len(part.layout.rows) > 1 and len(part.contacts) >= 20
+    is_likely = is_upright and (points_down or is_large or says("socket", part.package))
+    return is_likely and _has(site, "ground", [part]) and _has(site, "signal", [part])
 
 
 def _forms_block(site: Site, first: Part, second: Part) -> bool:
     """Whether two long headers lie side by side, too close for a cable's plug."""
+    if min(len(first.contacts), len(second.contacts)) < 16:
+        return False
     offset = _offset(first, second)
-    is_long = min(len(first.contacts), len(second.contacts)) >= 16
     is_touching = offset.imag < 2.1 * first.layout.pitch_mm and offset.real < first.layout.length_mm / 4
-    return is_long and is_touching and _are_parallel(first, second) and not repeats(site, second, [first])
+    return is_touching and _are_parallel(first, second) and not repeats(site, second, [first])
 
 
 def _fills_small_board(part: Part, outline: Polygon) -> bool:
@@ -147,7 +146,7 @@ def _hold_a_board(site: Site, first: Part, second: Part, outline: Polygon | None
         )
         + _on_one_grid(first, second)
         + (lengths[0] > 0.7 * lengths[1] and offset.real < 2.6 and len(second.contacts) >= 6)
-        + (lengths[0] == lengths[1] and offset.real < 0.1 and len(second.contacts) >= 12)
+        + (lengths[0] == lengths[1] and offset.real < 0.1 and len(second.layout.columns) >= 12)
     )
     return signs >= 3
 

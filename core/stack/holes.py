@@ -1,4 +1,4 @@
-"""Mounting holes, and which of them carry a grounded post."""
+"""The mounting holes of a board."""
 
 from __future__ import annotations
 

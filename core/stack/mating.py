@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -70,6 +71,7 @@ class _Search:
     def __init__(self, board: Side, host: Side, anchor: Part) -> None:
         self.board, self.host, self.anchor = board, host, anchor
         self.tolerance = tolerance_mm(anchor.layout.pitch_mm)
+        self.points = np.concatenate([part.layout.mating_points for part in board.parts])
         self.targets = [(part, contact) for part in host.parts for contact in part.layout.contacts]
         self.pattern = Pattern(
             np.concatenate([part.layout.mating_points for part in host.parts]), self.tolerance
@@ -98,12 +100,14 @@ class _Search:
     def _judge(self, move: Move) -> Mating | None:
         pairs: dict[Part, Part] = {}
         partners: dict[Contact, Contact] = {}
+        landed = iter(self.pattern.landing(move(self.points)).tolist())
         for part in self.board.parts:
-            landed = self.pattern.landing(move(part.layout.mating_points))
             met = {own: self.targets[k] for own, k in zip(part.layout.contacts, landed) if k >= 0}
-            others = [other for other, _ in met.values()]
-            other = max(others, key=others.count, default=None)
-            if other and len(met) >= _LANDED * min(len(part.layout.points), len(other.layout.points)):
+            if not met:
+                continue
+            others = Counter(other for other, _ in met.values())
+            other = max(others, key=others.__getitem__)
+            if len(met) >= _LANDED * min(len(part.layout.points), len(other.layout.points)):
                 pairs[part] = other
                 partners.update({own: contact for own, (_, contact) in met.items()})
                 partners.update(_blades(part, other, move))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -20,6 +21,11 @@ class Notes:
     def warn(self, text: str) -> None:
         """Records something that the user should look at."""
         self.warnings.append(text)
+
+
+def in_order(name: str) -> tuple[str, ...]:
+    """A key that sorts J2 before J10."""
+    return tuple(piece.zfill(9) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name))
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

@@ -23,9 +23,9 @@ _SAME_PLACE_MM = 0.1
 _FILL = 0.45
 """No pin's radius is more than this share of the distance to its neighbour."""
 _REMARKS = {
-    "unmet": "{} meet no connected pin on the host, so they carry nothing",
-    "learnt": "{} take their role as ground or power from the other board",
-    "strap": "{} are grounded here but are not grounds of the form factor, so they are no returns",
+    "unmet": "Taken as open, since the host does not connect the pin: {}",
+    "learnt": "Taken as ground or power, as the other board has it: {}",
+    "strap": "Grounded here, but no ground of the form factor and so no return: {}",
 }
 
 
@@ -149,10 +149,11 @@ class _Judge:
     def _against_form(self, contact: Contact, own: Role) -> tuple[Role, str]:
         fit = self.choice.fit
         mark = fit.marks.get(contact, "?") if fit and not fit.form.varies else "?"
-        if own == "signal" and not self.roles.declared(contact.net):
-            if mark == "G" or (mark == "P" and self._is_unsure(contact, own)):
-                return ("ground" if mark == "G" else "power"), "learnt"
-        if own == "ground" and mark == "." and not self.roles.declared(contact.net):
+        if self.roles.declared(contact.net):
+            return own, ""
+        if own == "signal" and (mark == "G" or (mark == "P" and self._is_unsure(contact, own))):
+            return ("ground" if mark == "G" else "power"), "learnt"
+        if own == "ground" and mark == ".":
             return "open", "strap"
         return own, ""
 
@@ -170,10 +171,12 @@ class _Judge:
         ]
         if unused:
             notes.assume(f"Taken as open, since no other pad is on the net: {listed(unused)}", "signal_nets")
+        loose = [net for net in self.nets["signal"] if len(self.roles.users[net]) < 2]
+        if loose:
+            notes.assume(f"Taken as signals, though no other pad is on the net: {listed(loose)}", "open_nets")
         for remark, setting in (("unmet", "host_board"), ("learnt", "signal_nets"), ("strap", "ground_nets")):
             if self.remarks[remark]:
                 notes.assume(_REMARKS[remark].format(listed(self.remarks[remark], 4)), setting)
         if self.remarks["clash"]:
-            notes.warn(
-                f"Ground here but another net on the host, so not counted as ground: {listed(self.remarks['clash'])}."
-            )
+            pins = listed(self.remarks["clash"])
+            notes.warn(f"Ground here but another net on the host, so not counted as ground: {pins}.")

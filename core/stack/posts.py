@@ -113,5 +113,7 @@ def _report(posts: Sequence[Post], free: Sequence[Post], is_host_known: bool, no
         names = listed([post.name for post in posts])
         notes.assume(f"Metal spacers are fitted at the holes that are {host}: {names}", "posts = [] for none")
     elif free:
-        where = "on both boards" if is_host_known else "and plated"
-        notes.assume(f"There are no posts, as no mounting hole is grounded {where}", "posts, or [[post]]")
+        where = " on both" if is_host_known else ""
+        notes.assume(
+            f"There are no posts, as no hole between the boards is grounded{where}", "posts, or [[post]]"
+        )

@@ -14,6 +14,7 @@ from stackemc.core.board.model import Board, Footprint
 from stackemc.core.errors import StackemcError
 from stackemc.core.names import Role
 from stackemc.core.schema import load_table
+from stackemc.core.settings.signals import SignalSettings
 from stackemc.core.settings.stack import StackSettings
 
 ROLES: tuple[Role, ...] = ("ground", "power", "open", "signal")
@@ -42,9 +43,11 @@ def is_named(kind: str, name: str) -> bool:
         else short_name(name)
     )
     name = name.strip("_")
-    if kind in ("ground", "maybe_ground", "power") and _patterns()["about"].fullmatch(name):
-        return False
-    return bool(_patterns()[kind].fullmatch(name))
+    patterns = _patterns()
+    is_about = bool(patterns["about"].fullmatch(name)) and not patterns["rail"].fullmatch(name)
+    if kind == "about":
+        return is_about
+    return bool(patterns[kind].fullmatch(name)) and (kind in ("open", "unnamed") or not is_about)
 
 
 def matches(net: str, globs: Iterable[str]) -> bool:
@@ -66,6 +69,9 @@ class NetRoles:
         self.globs = {role: getattr(settings, f"{role}_nets") for role in ROLES}
         self.users: dict[str, list[Footprint]] = defaultdict(list)
         """The footprints on each net, once for each pad number."""
+        self._with_signal = (
+            [rule.net for rule in settings.signal] if isinstance(settings, SignalSettings) else []
+        )
         self._roles: dict[str, Role] = {}
         self._functions: dict[str, list[str]] = defaultdict(list)
         for footprint in board.footprints:
@@ -76,7 +82,7 @@ class NetRoles:
 
     def declared(self, net: str) -> Role | None:
         """The role that the settings give a net. A name in full goes before a glob."""
-        found = [role for role in ROLES if net and matches(net, self.globs[role])]
+        found = [role for role, globs in self.globs.items() if globs and net and matches(net, globs)]
         exact = [role for role in found if any(_is_exactly(net, glob) for glob in self.globs[role])]
         found = exact or found
         if len(found) > 1:
@@ -118,7 +124,18 @@ class NetRoles:
 
     def goes_nowhere(self, net: str) -> bool:
         """Whether the net is no net at all, or ends at its only pin."""
-        return not net or is_named("open", net) or (len(self.users[net]) < 2 and net not in self._planes)
+        if not net or is_named("open", net):
+            return True
+        if len(self.users[net]) > 1 or net in self._planes:
+            return False
+        is_declared = any(_is_exactly(net, name) for name in self._with_signal)
+        return not is_declared and (is_named("unnamed", net) or not self._is_sketch)
+
+    @cached_property
+    def _is_sketch(self) -> bool:
+        """Whether no signal is wired to anything yet, so that the names are all there is of the pin-out."""
+        wired = (net for net, users in self.users.items() if len(set(users)) > 1)
+        return all(net in self.grounds or is_named("power", net) for net in wired)
 
     def is_power(self, net: str) -> bool:
         """By its name, by the pins that it feeds, or as a plane or decoupled net."""
@@ -139,8 +156,9 @@ class NetRoles:
         busiest = max((len(self.users[net]) for net in found), default=0)
         for net in free:
             is_large = net in self._planes or 2 * len(self.users[net]) > busiest
-            is_hinted = is_named("maybe_ground", net) or self._mostly(net, "ground")
-            if is_hinted and is_large and (is_named("maybe_ground", net) or not is_named("power", net)):
+            if is_large and (
+                is_named("maybe_ground", net) or (self._mostly(net, "ground") and not is_named("power", net))
+            ):
                 found.add(net)
         return frozenset(found or self._used_as_ground(free))
 

@@ -93,7 +93,7 @@ def mated_choice(
 ) -> tuple[Choice, list[str]]:
     """The first choice that plugs into the host, and the host's other ports that would take it as well."""
     if not is_named:
-        taken = {part for choice in choices for part in choice.parts}
+        taken = {part for choice in choices if choice.fit or len(choice.parts) == 1 for part in choice.parts}
         rest = (
             part for part in site.parts if can_mate(part) and part not in taken and len(part.contacts) >= 4
         )
@@ -149,11 +149,7 @@ def _no_mate(site: Site, choices: Sequence[Choice], host: Site, shorted: Mating 
         own, other = (
             listed([part.name for part in parts]) for parts in (shorted.pairs, shorted.pairs.values())
         )
-        return StackemcError(
-            f"does not mate with {host.board.path}: {own} would fit its {other}, but grounds would meet other nets",
-            remedy,
-        )
-    return StackemcError(
-        f"does not mate with {host.board.path}: no connector there has the pattern of {listed(choices[0].names)}",
-        remedy,
-    )
+        cause = f"{own} would fit its {other}, but grounds would meet other nets"
+    else:
+        cause = f"no connector there has the pattern of {listed(choices[0].names)}"
+    return StackemcError(f"does not mate with {host.board.path}: {cause}", remedy)

@@ -14,10 +14,13 @@ from stackemc.core.board.model import Board
 from stackemc.core.settings.stack import StackSettings
 from stackemc.core.stack.candidates import Part, connector_parts
 from stackemc.core.stack.holes import mounting_holes
+from stackemc.core.stack.notes import in_order
 from stackemc.core.stack.roles import NetRoles
 
 OVERHANG_MM = 3.0
 """A connector whose middle is further than this from every outline is not placed on the board."""
+_MOST_PARTS = 64
+"""The search grows with the square of their number."""
 
 
 class Site:
@@ -30,14 +33,21 @@ class Site:
         self.holes = mounting_holes(board)
         self.hole_points = np.array([hole.point for hole in self.holes], dtype=complex)
         self._shells = [Polygon(outline.exterior) for outline in self.outlines]
+        self._outline_of: dict[Part, Polygon | None] = {}
 
     @cached_property
     def parts(self) -> list[Part]:
-        """The connectors that are placed on an outline."""
-        return [part for part in connector_parts(self.board) if not self.outlines or self.outline_of(part)]
+        """The connectors that are placed on an outline, by reference: KiCad saves them in any order."""
+        placed = (part for part in connector_parts(self.board) if not self.outlines or self.outline_of(part))
+        return sorted(placed, key=lambda part: in_order(part.name))
 
     def outline_of(self, part: Part) -> Polygon | None:
         """The outline that a connector stands on."""
+        if part not in self._outline_of:
+            self._outline_of[part] = self._nearest_outline(part)
+        return self._outline_of[part]
+
+    def _nearest_outline(self, part: Part) -> Polygon | None:
         centre = shapely.Point(part.centre.real, part.centre.imag)
         near = [
             (shell.distance(centre), shell.area, k)
@@ -47,8 +57,10 @@ class Site:
         return self.outlines[min(near)[2]] if near else None
 
     def parts_on(self, outline: Polygon | None) -> list[Part]:
-        """The connectors on one outline."""
-        return [part for part in self.parts if self.outline_of(part) is outline]
+        """The connectors on one outline; of very many, the largest."""
+        parts = [part for part in self.parts if self.outline_of(part) is outline]
+        tried = set(sorted(parts, key=lambda part: (part.kind == "cable", -len(part.contacts)))[:_MOST_PARTS])
+        return [part for part in parts if part in tried]
 
     def is_underneath(self, part: Part) -> bool:
         """Whether a connector is on the side away from the board's other parts."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,7 @@ class Family:
     def stated_height_mm(self, text: str) -> float | None:
         """The stack height that a part number in `text` gives."""
         match = re.search(self.height_pattern, text) if self.height_pattern else None
-        return float(match[1]) if match else None
+        return float(match[match.lastindex or 0]) if match else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,11 +130,13 @@ def forms() -> tuple[Form, ...]:
     return tuple(Form(**entry) for entry in _frozen(load_table("stackemc.core.stack", "forms.toml"))["form"])
 
 
+@lru_cache(maxsize=4096)
 def says(word: str, text: str) -> bool:
     """Whether lower-case text holds one of the kinds of words listed in `families.toml`."""
     return found(_family_table()["words"][word], text)
 
 
+@lru_cache(maxsize=1024)
 def named_family(text: str, pins: int) -> Family | None:
     """The family that the text names, if a connector of that family can have this many pins."""
     return next((each for each in families() if pins >= each.least_pins and found(each.pattern, text)), None)

@@ -49,3 +49,34 @@ def board_text(*items, version=20260206):
 def stack_board(nets, **placing):
     """A 50 × 70 mm board with one socket, J1."""
     return board_text(rectangle(0, 0, 50, 70), header("J1", nets, **placing), loads(nets))
+
+
+def pin_rows(nets, rows=1, pitch=2.54, gap=None, at=(0, 0), first=1):
+    """Pads for `footprint`, as (number, x, y, net): rows along +x, numbered across them."""
+    return [
+        (first + k, at[0] + k // rows * pitch, at[1] + k % rows * (gap or pitch), net)
+        for k, net in enumerate(nets)
+    ]
+
+
+def footprint(ref, library, pads, at=(0, 0), side="F", value="", drill=1.0, size=(1.7, 1.7), extra=""):
+    """Any part. A pad is (number, x, y, net) and optionally its size; `drill=0` makes surface pads."""
+    kind = "thru_hole" if drill else "smd"
+    layers = f'(drill {drill}) (layers "*.Cu")' if drill else f'(layers "{side}.Cu")'
+
+    def pad(number, x, y, net, size=size):
+        return (
+            f'(pad "{number}" {kind} rect (at {x:.4f} {y:.4f}) (size {size[0]} {size[1]})'
+            f" {layers} (net {quoted(net)}))"
+        )
+
+    return (
+        f'(footprint {quoted(library)} (layer "{side}.Cu") (at {at[0]} {at[1]})'
+        f' (property "Reference" {quoted(ref)}) (property "Value" {quoted(value)})'
+        f" {' '.join(pad(*each) for each in pads)} {extra})"
+    )
+
+
+def plated_hole(ref, x, y, net=""):
+    library = "MountingHole:MountingHole_2.7mm_M2.5_Pad"
+    return footprint(ref, library, [(1, 0, 0, net)], at=(x, y), drill=2.7, size=(5.4, 5.4))
