@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from stackemc.core.board.model import Board
 from stackemc.core.settings import Settings
 from stackemc.core.settings.signals import SignalRule
+from stackemc.core.signals.clues import Surroundings
 from stackemc.core.signals.declared import choose_rules, declared_signal, named_partner, omitted_values
 from stackemc.core.signals.globs import NetIndex
 from stackemc.core.signals.infer import infer_signal
@@ -31,10 +32,20 @@ class Assignment:
 
 
 def signal_nets(board: Board, stack: Stack) -> list[tuple[str, str]]:
-    """The stack's signal nets for `assign_signals`, with the function of every pad that they reach."""
-    own = [(pin.net, pin.function) for pin in stack.pins if pin.role == "signal"]
-    nets = {net for net, _ in own}
-    return own + [(pad.net, pad.function) for pad in board.pads if pad.net in nets and pad.function]
+    """The stack's signal nets for `assign_signals`, with the function of every pad that they reach.
+
+    Where those and its name say nothing of a net, what lies beyond its series resistors is added.
+    """
+    functions = {pin.net: [""] for pin in stack.pins if pin.role == "signal"}
+    own = [(pin.net, pin.function) for pin in stack.pins]
+    for net, function in own + [(pad.net, pad.function) for pad in board.pads]:
+        if function and net in functions:
+            functions[net].append(function)
+    surroundings = Surroundings(board)
+    for net, names in functions.items():
+        if infer_signal(net, names) is None:
+            names += surroundings.clues(net)
+    return [(net, name) for net, names in functions.items() for name in names]
 
 
 def assign_signals(nets: Iterable[tuple[str, str]], settings: Settings) -> Assignment:

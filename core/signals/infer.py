@@ -12,6 +12,8 @@ from stackemc.core.schema import load_table
 from stackemc.core.signals.model import Signal, signal_from
 from stackemc.core.signals.names import frequency_in, is_automatic, split_path, words_of
 
+BEHIND = "\nbehind "
+"""In place of a pin's function, "SCK{BEHIND}R1" is a name beyond a series part, and "LED{BEHIND}" a load."""
 _EDGE_SHARE = 0.15
 """A clock's edge takes no more than this share of its period."""
 _RADIO_FROM_MHZ = 300
@@ -112,11 +114,13 @@ def _evidence(net: str, functions: Iterable[str], paired: bool) -> Iterator[tupl
 def _by_functions(functions: Iterable[str], unnamed: bool, paired: bool) -> Iterator[tuple[_Rule, str, str]]:
     """What the pins' functions say, or nothing if one says slow and another fast."""
     found = []
-    for function in sorted(set(functions)):
+    for clue in sorted(set(functions)):
+        function, is_beyond, part = clue.partition(BEHIND)
+        beyond = f"{function} behind {part}" if part else f"the {function} on it"
         words = _words(re.sub(r"(?i)(?<=[\w])[pnm+-]$", "", function) if paired else function)
         rule = _patterns().first(words, paired)
         if rule and rule.signal != "unknown" and _tells_use(function, words, unnamed):
-            found.append((rule, function, f"the pin function {function}"))
+            found.append((rule, function, beyond if is_beyond else f"the pin function {function}"))
     if len({typical_signals()[rule.signal]["kind"] == "static" for rule, _, _ in found}) == 1:
         yield from found
 

@@ -154,7 +154,8 @@ def test_a_faulty_table_is_refused(tmp_path, text, message):
 def test_a_format_1_table_with_every_key(tmp_path):
     (tmp_path / "s.toml").write_text(
         'format = 1\n[[signal]]\nnet = "A"\nkind = "data"\nfrequency_mhz = 100\namplitude_v = 1.8\n'
-        'rise_ns = 2\nsource_ohm = 30\nload_ohm = 60\nload_pf = 4\nclock = "bus"\npair = "B"\nskew_ns = 0.25\n'
+        "rise_ns = 2\nsource_ohm = 30\nload_ohm = 60\nload_pf = 4\n"
+        'clock = "bus"\npair = "B"\nskew_ns = 0.25\n'
     )
     signal = assign_signals([("A", ""), ("B", "")], load_settings(tmp_path / "s.toml")).signals["A"]
     assert signal == Signal("data", "declared", 100, 1.8, 2, 30, 60, 4, "bus", "B", 0.25, signal.reason)
