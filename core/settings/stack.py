@@ -34,6 +34,8 @@ class StackSettings(Schema):
 
     height_mm: Optional[Height] = None
     connectors: Names = ()
+    own_connectors: Names = ()
+    """Connectors that look like a standard header, but whose pin-out is the designer's to choose."""
     pin_radius_mm: Optional[Radius] = None
     ground_nets: Names = ()
     power_nets: Names = ()
