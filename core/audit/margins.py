@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,6 +31,7 @@ SHOWN_UP_TO = 3000 * MHZ
 """The band is solved this far even where the scan stops lower, to show the resonances above it."""
 _EXACT_UP_TO = 50_000
 """Harmonics times pins."""
+_sweep = lru_cache(maxsize=1)(Sweep)  # A new rate, swing, edge or limit leaves the last audit's sweep valid.
 
 
 def evaluate(
@@ -64,7 +66,7 @@ def evaluate(
     if not network.driven:
         return replace(audit, warnings=(*audit.warnings, "No pin of the stack carries a signal."))
     response = _respond(network, settings, top, progress)
-    sweep = Sweep(response, network.loads, network.driven, progress=progress)
+    sweep = _sweep(response, network.loads, network.driven, progress=progress)
     frequencies = _grid(sweep, carried, audit.limit, top)
     audit = replace(
         audit,
