@@ -31,6 +31,7 @@ SHOWN_UP_TO = 3000 * MHZ
 """The band is solved this far even where the scan stops lower, to show the resonances above it."""
 _EXACT_UP_TO = 50_000
 """Harmonics times pins."""
+_solve = lru_cache(maxsize=1)(respond)  # The advice's many solves must not push the audit's own out.
 _sweep = lru_cache(maxsize=1)(Sweep)  # A new rate, swing, edge or limit leaves the last audit's sweep valid.
 
 
@@ -92,10 +93,10 @@ def _assumptions(stack: Stack, settings: Settings, top: float) -> Iterable[str]:
 def _respond(network: Network, settings: Settings, top: float, progress: Progress) -> Response:
     if settings.max_frequency_mhz is None and top < SHOWN_UP_TO:
         try:
-            return respond(network.geometry, settings.model, SHOWN_UP_TO, progress)
+            return _solve(network.geometry, settings.model, SHOWN_UP_TO, progress)
         except TooLargeError:
             pass
-    return respond(network.geometry, settings.model, top, progress)
+    return _solve(network.geometry, settings.model, top, progress)
 
 
 def _grid(sweep: Sweep, carried: Iterable[Signal], limit: Limit, top: float) -> FloatArray:

@@ -3,6 +3,8 @@ import shlex
 import pytest
 
 from stackemc.core import StackemcError, load_settings
+from stackemc.core.models import registry
+from stackemc.core.models.sweep import Sweep
 from stackemc.core.report.page import Section
 from stackemc.plugin.editor import BusyError
 from stackemc.plugin.markers import Drawing
@@ -38,6 +40,15 @@ def test_half_the_amplitude_gains_six_decibels_until_discarded(plugin):
     plugin.act("discard")
     assert plugin.margin("FAST") == before
     assert plugin.editor.drawings[0] == plugin.editor.drawings[2] != plugin.editor.drawings[1]
+
+
+def test_a_new_rate_needs_no_new_solve_even_after_many_others(plugin, monkeypatch):
+    plugin.start()
+    before = plugin.margin("FAST")
+    registry._cache.clear()
+    monkeypatch.setattr(Sweep, "currents", None)
+    plugin.act("signal", net="FAST", changes={"frequency_mhz": 90})
+    assert not plugin.state["problem"] and plugin.margin("FAST") != before
 
 
 @pytest.mark.parametrize("net", ["SD_CLK", "LVDS_CLK_P"])
