@@ -9,8 +9,9 @@ import numpy as np
 
 from stackemc.core.advice.band import Band
 from stackemc.core.advice.change import Change, Outcome
-from stackemc.core.advice.effort import Effort
+from stackemc.core.advice.effort import TINY_PINS, Effort
 from stackemc.core.advice.freedom import Freedom
+from stackemc.core.advice.glance import DIRECTIONS
 from stackemc.core.advice.places import free_places
 from stackemc.core.advice.pricing import Rig, price
 from stackemc.core.advice.screen import Screen
@@ -22,7 +23,7 @@ from stackemc.core.units import Progress
 _FURTHER_DB = 6.0
 _OFFENDERS = 8
 _OPEN_PINS = 48
-_TINY_PINS = 12
+_DENSE = 400
 
 
 class Bench:
@@ -39,7 +40,7 @@ class Bench:
         self.notes: list[str] = []
         self.untried: list[str] = []
         """The kinds of fix that the effort did not reach to."""
-        self._rough = len(audit.stack.pins) > _TINY_PINS
+        self._rough = len(audit.stack.pins) > TINY_PINS
         self._audited = Rig.of(audit, audit.stack)
         self._lower: list[Rig] = []
         self._prices: dict[str, Outcome | None] = {}
@@ -100,6 +101,11 @@ class Bench:
         pins = [k for k in self.rig.wires if isinstance(k, int)]
         self._lower.append(Rig.of(self.audit, stack, pins, rough=self._rough))
         return self._screen_on(self._lower[-1])
+
+    def dense_screen(self) -> Screen:
+        """Of the audited design, at nearly every frequency of the audit; only nets can move on it."""
+        rig = self._audited if self.pins <= self._audited.wires.keys() else self.rig
+        return Screen.of(self.audit, rig, Band.of(self.audit, _DENSE), self.pins, DIRECTIONS)
 
     def _screen_on(self, rig: Rig) -> Screen:
         self.progress("Screening changes", 0.0)

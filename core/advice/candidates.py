@@ -12,8 +12,13 @@ from stackemc.core.advice.change import GROUND, Change
 from stackemc.core.advice.effort import stock
 from stackemc.core.advice.result import Kind
 from stackemc.core.advice.wording import carried, listed, net_name
+from stackemc.core.audit.result import Audit
+from stackemc.core.signals.assign import SKEW_SHARE
+from stackemc.core.signals.declared import choose_rules
 from stackemc.core.signals.model import Signal
 from stackemc.core.signals.spectrum import fundamental
+from stackemc.core.stack.model import Connector
+from stackemc.core.stack.tables import families
 from stackemc.core.units import NS, PF
 
 _TARGETS = 24
@@ -41,16 +46,23 @@ def candidates_for(bench: Bench) -> list[Candidate]:
 def lower_stacks(bench: Bench) -> list[Candidate]:
     """The heights below the present one in which every connector is sold, lowest first."""
     stack = bench.audit.stack
-    sold = set.intersection(*(set(connector.heights_mm) for connector in stack.connectors))
+    sold = set.intersection(*(_heights(bench, connector) for connector in stack.connectors))
     return [
         Candidate(
             "height",
-            f"Lower the stack from {stack.height_mm:g} to {h:g} mm, if its parts fit",
+            f"Lower the stack from {stack.height_mm:g} to {h:g} mm, a stock height, if the parts between fit",
             Change(height_mm=h),
         )
         for h in sorted(sold)
         if h < 0.95 * stack.height_mm
     ]
+
+
+def _heights(bench: Bench, connector: Connector) -> set[float]:
+    """A standard host has its half of a header fitted, with parts around it that need the usual gap."""
+    headers = (family for family in families() if family.name == connector.family and family.kind == "header")
+    least = 0.0 if bench.freedom.owns(connector) else max((family.height_mm for family in headers), default=0)
+    return {height for height in connector.heights_mm if height >= least}
 
 
 def _grounds(bench: Bench) -> Iterator[Candidate]:
@@ -102,11 +114,11 @@ def _move_action(bench: Bench, step: Change, one: int, other: int, offender: int
     if beside:
         action += f", next to {carried(beside)} on pin {beside.number}"
     rest = [
-        f"{carried(pins[origin])} to pin {pins[k].number}"
+        f"{carried(pins[origin])} takes pin {pins[k].number}"
         for k, origin in step.moves.items()
         if k != other and carried(pins[origin]) not in ("open", carried(pins[k]))
     ]
-    return f"{action}, on both boards" + f" (and {listed(rest)})" * bool(rest)
+    return f"{action}, on both boards" + f" ({listed(rest)})" * bool(rest)
 
 
 def _posts(bench: Bench) -> Iterator[Candidate]:
@@ -134,9 +146,11 @@ def _sources(bench: Bench) -> Iterator[Candidate]:
         return sorted({net, signals[net].pair} & signals.keys())
 
     buses = defaultdict(list)
+    assumed = _with_assumed_skew(bench.audit)
     for k in bench.before.below(bench.goal_db):
         signal = signals[pins[k].net]
-        buses[signal.description, signal.rise_ns, signal.load].extend(with_partner(pins[k].net))
+        for bus in (signal.description, "any"):
+            buses[bus, signal.rise_ns, signal.load].extend(with_partner(pins[k].net))
     subjects = [*(with_partner(pins[k].net) for k in bench.offenders), *buses.values()]
     for nets in dict.fromkeys(tuple(sorted(set(subject))) for subject in subjects):
         signal, names = signals[nets[0]], listed(map(net_name, nets))
@@ -149,9 +163,18 @@ def _sources(bench: Bench) -> Iterator[Candidate]:
                 yield Candidate("resistor", action, change, nets, len(nets) + rank / 8)
         for rank, rise_ns in enumerate(rise for rise in stock().rises_ns if rise > 1.1 * signal.rise_ns):
             action = f"Slow the edges of {names} from {signal.rise_ns:g} to {rise_ns:g} ns"
-            change = Change(rises_ns=dict.fromkeys(nets, rise_ns))
+            skews_ns = {net: SKEW_SHARE * rise_ns for net in nets if net in assumed}
+            change = Change(rises_ns=dict.fromkeys(nets, rise_ns), skews_ns=skews_ns)
             if is_workable(bench, change):
                 yield Candidate("edge", action, change, nets, len(nets) + rank / 8)
+
+
+def _with_assumed_skew(audit: Audit) -> set[str]:
+    """The halves of pairs whose skew is not declared, and so grows with a slower edge."""
+    halves = {net: signal.pair for net, signal in audit.signals.items() if signal.pair}
+    rules = choose_rules(halves, audit.settings.signal)
+    declared = {net for net, rule in rules.items() if rule.skew_ns is not None}
+    return {net for net, other in halves.items() if declared.isdisjoint((net, other))}
 
 
 def is_workable(bench: Bench, change: Change) -> bool:

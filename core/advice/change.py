@@ -24,6 +24,8 @@ class Change:
     """By net: added in series at the driver."""
     rises_ns: Mapping[str, float] = field(default_factory=dict)
     """By net."""
+    skews_ns: Mapping[str, float] = field(default_factory=dict)
+    """By net: for a pair whose skew is assumed to be a share of its edge."""
     height_mm: float | None = None
 
     def __or__(self, other: Change) -> Change:
@@ -33,6 +35,7 @@ class Change:
             self.posts + other.posts,
             {**self.resistors_ohm, **other.resistors_ohm},
             {**self.rises_ns, **other.rises_ns},
+            {**self.skews_ns, **other.skews_ns},
             other.height_mm or self.height_mm,
         )
 
@@ -56,8 +59,12 @@ class Change:
 
     def signal(self, net: str, before: Signal) -> Signal:
         """What `net` carries afterwards."""
-        source_ohm = before.source_ohm + self.resistors_ohm.get(net, 0.0)
-        return replace(before, source_ohm=source_ohm, rise_ns=self.rises_ns.get(net, before.rise_ns))
+        return replace(
+            before,
+            source_ohm=before.source_ohm + self.resistors_ohm.get(net, 0.0),
+            rise_ns=self.rises_ns.get(net, before.rise_ns),
+            skew_ns=self.skews_ns.get(net, before.skew_ns),
+        )
 
     def signals(self, before: Mapping[str, Signal]) -> dict[str, Signal]:
         """All signals afterwards."""

@@ -12,6 +12,9 @@ from stackemc.core.schema import load_table
 
 Depth = Literal["quick", "report", "full"]
 
+TINY_PINS = 12
+_TINY_UNKNOWNS = 150
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -26,6 +29,8 @@ class Effort:
     heights: int
     beam: int
     """How many lists of fixes are followed side by side."""
+    rounds: int
+    """How many steps the pin-out search takes."""
     new_geometry: bool
     """Whether a field may be solved for posts, heights, and pins that the audit has left out."""
     pins: int
@@ -61,4 +66,7 @@ def effort_for(audit: Audit, depth: Depth) -> Effort:
     unknowns = len(audit.sweep.response.owners) if audit.sweep else 0
     affordable = audit.settings.model != "fullwave" or unknowns <= values["solves_up_to"]
     del values["solves_up_to"]
+    is_tiny = len(audit.stack.pins) <= TINY_PINS and unknowns <= _TINY_UNKNOWNS
+    is_quick = audit.settings.model != "fullwave" or is_tiny
+    values = {key: value[is_quick] if isinstance(value, list) else value for key, value in values.items()}
     return Effort(new_geometry=affordable, **values)

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from stackemc.core.advice.change import Change
+from stackemc.core.advice.guesses import barred_places
 from stackemc.core.audit.result import Audit
 from stackemc.core.errors import StackemcError
 from stackemc.core.signals.globs import NetIndex
@@ -93,7 +94,8 @@ class Freedom:
         """For each connector of the designer's own, the pins whose nets can change places."""
         groups, start = [], 0
         for connector in self.audit.stack.connectors:
-            # Blades and solder tabs differ from the contacts in size or have no number.
+            # Blades and solder tabs differ from the contacts in size, or have no number of their own.
+            numbers = Counter(pin.number for pin in connector.pins)
             radii = Counter(round(pin.radius_mm, 3) for pin in connector.pins)
             group = [
                 k
@@ -101,6 +103,7 @@ class Freedom:
                 if k not in self.locked
                 and (pin.role != "power" or self.audit.settings.move_power)
                 and radii[round(pin.radius_mm, 3)] == max(radii.values())
+                and numbers[pin.number] == 1
                 and re.search(r"\d", pin.number)
             ]
             if self.owns(connector) and group:
@@ -121,7 +124,20 @@ class Freedom:
                 partners[j], partners[k] = k, j
         return partners
 
-    def keeps_pairs(self, layout: Change) -> bool:
+    @cached_property
+    def barred(self) -> dict[int, frozenset[int]]:
+        """For some pins, those whose function would change what its net is guessed to carry."""
+        return barred_places(self.audit, (k for group in self.groups for k in group))
+
+    def allows(self, layout: Change) -> bool:
+        """Whether it keeps pairs together and every guess as it is."""
+        return self._keeps_guesses(layout) and self._keeps_pairs(layout)
+
+    def _keeps_guesses(self, layout: Change) -> bool:
+        barred = self.barred
+        return not (barred and any(pin in barred.get(origin, ()) for pin, origin in layout.moves.items()))
+
+    def _keeps_pairs(self, layout: Change) -> bool:
         """Whether the halves of each pair are no farther apart than in the audited design."""
         places = {origin: pin for pin, origin in layout.moves.items() if origin in self.partners}
         return all(
@@ -133,8 +149,10 @@ class Freedom:
     def exchanges(self, layout: Change, one: int, other: int, group: Collection[int]) -> Iterator[Change]:
         """The steps from `layout` that swap the nets of two pins, and take a pair's other half along."""
         swap = Change({one: layout.origin(other), other: layout.origin(one)})
+        if not self._keeps_guesses(swap):
+            return
         halves = [(a, b) for a, b in ((one, other), (other, one)) if layout.origin(a) in self.partners]
-        if not halves or self.keeps_pairs(layout | swap):
+        if not halves or self._keeps_pairs(layout | swap):
             yield swap
             return
         source, target = halves[0]
@@ -144,7 +162,7 @@ class Freedom:
         for beside in np.flatnonzero(self.distances[target] <= span).tolist() if left in group else ():
             if beside in group and beside not in (source, target, left):
                 step = swap | Change({left: layout.origin(beside), beside: partner})
-                if self.keeps_pairs(layout | step):
+                if self.allows(layout | step):
                     yield step
 
 

@@ -26,13 +26,13 @@ class Layouts:
 
     def _kind(self, index: int) -> Hashable:
         audit = self.bench.audit
-        pin = audit.stack.pins[index]
+        pin, barred = audit.stack.pins[index], self.freedom.barred.get(index)
         if index in self.freedom.partners:
             return index
         if index in self.bench.before.margins_db:
-            return replace(audit.signals[pin.net], reason="", clock="", origin="declared")
+            return replace(audit.signals[pin.net], reason="", clock="", origin="declared"), barred
         if pin.role == "signal":
-            return load_of(pin, audit.signals)
+            return load_of(pin, audit.signals), barred
         return "spare" if index in self.spendable else pin.role
 
     def moved(self, layout: Change) -> list[int]:
@@ -59,7 +59,7 @@ class Layouts:
         if self.kinds[here] != self.kinds[there]:
             yield from self.freedom.exchanges(layout, one, other, self.group_of[one])
         if there in self.spendable and here not in self.freedom.partners and self.kinds[here]:
-            yield Change({other: here, one: GROUND})
+            yield from filter(self.freedom.allows, [Change({other: here, one: GROUND})])
 
     def undoings(self, layout: Change) -> Iterator[Change]:
         """The steps that give some pin its old kind of net back."""
@@ -84,14 +84,14 @@ class Layouts:
         )
 
     def every(self) -> Iterator[Change]:
-        """Each arrangement that keeps the pairs together."""
+        """Each arrangement that the rules allow."""
         pins = [pin for group in self.groups for pin in group]
         examples = {kind: origin for origin, kind in self.kinds.items()}
         choices = ([order for kinds in self._stocks(g) for order in _orders(kinds)] for g in self.groups)
         for orders in itertools.product(*choices):
             kinds = itertools.chain.from_iterable(orders)
             layout = self.tidied(Change({pin: examples[kind] for pin, kind in zip(pins, kinds)}))
-            if self.freedom.keeps_pairs(layout):
+            if self.freedom.allows(layout):
                 yield layout
 
     def _stocks(self, group: Sequence[int]) -> Iterator[list[int]]:

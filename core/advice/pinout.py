@@ -21,18 +21,22 @@ def optimise_pinout(bench: Bench) -> Pinout:
         return _pinout(bench, Change(), bench.before, _why_fixed(bench))
     search = Search(Layouts(bench))
     search.run()
-    ranked = sorted(search.found, key=lambda moves: search.move_db * len(moves) - search.found[moves])
-    close = [moves for moves in ranked if search.found[moves] > search.found[ranked[0]] - _DOUBT_DB]
     finalists = [(Change(), bench.before)]
-    for moves in close[: 12 if search.exhaustive else bench.effort.priced // 3]:
+    for layout in [search.proven] if search.proven else _finalists(search, max(2, bench.effort.priced // 4)):
         bench.progress("Pricing pin-outs", 0.0)
-        if outcome := bench.price(Change(dict(moves))):
-            finalists.append((Change(dict(moves)), outcome))
+        if outcome := bench.price(layout):
+            finalists.append((layout, outcome))
     layout, outcome = max(finalists, key=lambda f: f[1].margin_db - search.move_db * len(f[0].moves))
     if not layout.moves:
         tried = "of all that the rules allow" if search.exhaustive else "found"
         return _pinout(bench, layout, outcome, f"The present pin-out is the best {tried}.")
     return replace(_pinout(bench, layout, outcome), modest=_modest(bench, search, len(layout.moves)))
+
+
+def _finalists(search: Search, count: int) -> list[Change]:
+    ranked = sorted(search.found, key=lambda moves: search.move_db * len(moves) - search.found[moves])
+    close = [moves for moves in ranked if search.found[moves] > search.found[ranked[0]] - _DOUBT_DB]
+    return [Change(dict(moves)) for moves in close[:count]]
 
 
 def _modest(bench: Bench, search: Search, fewer_than: int) -> Pinout | None:

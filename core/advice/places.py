@@ -10,8 +10,8 @@ import shapely
 from shapely.geometry import MultiPoint, Point
 from shapely.geometry.base import BaseGeometry
 
-from stackemc.core.advice.glance import farthest_points
 from stackemc.core.advice.effort import stock
+from stackemc.core.advice.glance import farthest_points
 from stackemc.core.audit.result import Audit
 from stackemc.core.board.model import Footprint
 from stackemc.core.stack.model import Pin, Post
@@ -20,7 +20,7 @@ _STEPS = 60
 
 
 def free_places(audit: Audit, near: Pin, count: int) -> list[Post]:
-    """Up to `count` posts clear of parts and edges: the nearest to `near`, and others spread far apart."""
+    """Up to `count` posts clear of parts and edges: half as close to `near` as fits, the others far apart."""
     stack, radius = audit.stack, stock().post_radius_mm
     room = radius + stock().post_clearance_mm
     area = stack.outline if stack.host_outline is None else stack.outline.intersection(stack.host_outline)
@@ -38,11 +38,14 @@ def free_places(audit: Audit, near: Pin, count: int) -> list[Post]:
     points = np.delete(points, blocked, axis=0)
     if not len(points):
         return []
-    nearest = int(np.argmin(np.hypot(*(points - (near.x_mm, near.y_mm)).T)))
+    points = points[np.argsort(np.hypot(*(points - (near.x_mm, near.y_mm)).T), kind="stable")]
     posts: list[Post] = []
-    for x, y in points[farthest_points(points, nearest, count)].tolist():
-        if all(math.hypot(x - post.x_mm, y - post.y_mm) >= 2 * room for post in posts):
-            posts.append(Post("", x, y, radius))
+    for places, most in ((points, (count + 1) // 2), (points[farthest_points(points, 0, 2 * count)], count)):
+        for x, y in places.tolist():
+            if len(posts) == most:
+                break
+            if all(math.hypot(x - post.x_mm, y - post.y_mm) >= 2 * room for post in posts):
+                posts.append(Post("", x, y, radius))
     return posts
 
 

@@ -94,7 +94,7 @@ def _extended(
 def _fitting(bench: Bench, candidates: Sequence[Candidate], made: Change) -> Iterator[Candidate]:
     for candidate in candidates:
         step = candidate.change
-        if made.overlaps(step) or not bench.freedom.keeps_pairs(made | step):
+        if made.overlaps(step) or not bench.freedom.allows(made | step):
             continue
         if set(made.nets).isdisjoint(step.nets) or is_workable(bench, made | step):
             yield candidate

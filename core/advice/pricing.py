@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from stackemc.core.advice.change import Change, Outcome
 from stackemc.core.advice.glance import Glance
 from stackemc.core.audit.circuit import load_of, network_of
-from stackemc.core.audit.emission import Sources
+from stackemc.core.audit.emission import Sources, emissions
 from stackemc.core.audit.margins import worst_margin
 from stackemc.core.audit.result import Audit
 from stackemc.core.models.registry import respond
-from stackemc.core.models.sweep import Load, Sweep
+from stackemc.core.models.sweep import Load, Stretch, Sweep
 from stackemc.core.signals.model import Signal
-from stackemc.core.signals.spectrum import envelope, source_volts
+from stackemc.core.signals.spectrum import envelope, pair_correlation, source_volts
 from stackemc.core.stack.model import Post, Stack
 from stackemc.core.units import MHZ, FloatArray, db, dbuv
 
@@ -75,7 +75,7 @@ def price(audit: Audit, change: Change, rigs: Sequence[Rig] = (), *, rough: bool
     One of `rigs` saves a field solve if it holds every conductor, and `rough` allows a quicker one. Either
     alters the mesh, which shifts resonances slightly, so neither is trusted on the flank of a resonance.
     """
-    if not (change.moves or change.posts or change.resistors_ohm or change.height_mm):
+    if not (change.moves or change.posts or change.resistors_ohm or change.skews_ns or change.height_mm):
         return _with_edges(audit, change)
     stack = change.stack(audit.stack)
     rig = next((rig for rig in rigs if rig.holds(stack)), None) or Rig.of(audit, stack, rough=rough)
@@ -93,15 +93,15 @@ def _solve(audit: Audit, change: Change, rig: Rig) -> tuple[Outcome, float]:
     pins = [index for index in range(len(stack.pins)) if change.origin(index) in emitting]
     nets = [stack.pins[index].net for index in pins]
     driven = [rig.wires[index] for index in pins]
-    sweep = Sweep(rig.glance, rig.loads(stack, signals), driven)
+    loads = rig.loads(stack, signals)
+    sweep, whole = Sweep(rig.glance, loads, driven), Sweep(rig.glance.whole, loads, driven)
     frequencies = np.union1d(scanned(audit), sweep.frequencies)
     frequencies = frequencies[sum(source_volts(s, frequencies) for s in {signals[n] for n in nets}) > 0]
-    fields, _ = Sources.of(nets, signals, frequencies).emit(sweep.fields(frequencies))
-    levels = dbuv(fields) + audit.site_correction_db
+    levels = dbuv(emissions(sweep, nets, signals, frequencies)[0]) + audit.site_correction_db
 
     def exact(frequency: float) -> FloatArray:
-        whole = rig.glance.whole.radiate(frequency, sweep.currents(frequency))
-        each, _ = Sources.of(nets, signals, np.array([frequency])).emit([whole[None]])
+        solved = Stretch(np.array([0]), np.ones((1, 1), complex), whole.solve(frequency))
+        each, _ = Sources.of(nets, signals, np.array([frequency])).radiate([solved], range(len(nets)))
         return np.asarray(dbuv(each[0]) + audit.site_correction_db)
 
     if len(rig.glance.whole.directions) > len(rig.glance.directions):
@@ -139,16 +139,19 @@ def _with_edges(audit: Audit, change: Change) -> Outcome:
     levels = {}
     for index, result in enumerate(audit.pins):
         if result.signal and result.field_dbuv_m is not None:
-            rise_ns = change.rises_ns.get(result.pin.net, result.signal.rise_ns)
-            gain = edge_factor(result.signal, rise_ns, frequencies)
+            gain = edge_factors(result.signal, change.signal(result.pin.net, result.signal), frequencies)[0]
             levels[index] = result.field_dbuv_m[: len(frequencies)] + db(gain)
     return _outcome(audit, frequencies, levels)
 
 
-def edge_factor(signal: Signal, rise_ns: float, frequencies: FloatArray) -> FloatArray:
-    """What another edge multiplies a signal's spectrum by."""
-    after = envelope(replace(signal, rise_ns=rise_ns), frequencies)
-    return after / np.maximum(envelope(signal, frequencies), 1e-30)
+def edge_factors(before: Signal, after: Signal, frequencies: FloatArray) -> FloatArray:
+    """[2, frequencies]: what another edge and skew multiply a spectrum by, and a pair's common mode."""
+
+    def spectra(signal: Signal) -> FloatArray:
+        shares = (1 + np.outer([-1, 1], pair_correlation(signal, frequencies))) / 2
+        return np.asarray(envelope(signal, frequencies) * np.sqrt(shares))
+
+    return spectra(after) / np.maximum(spectra(before), 1e-30)
 
 
 def _outcome(audit: Audit, frequencies: FloatArray, levels: Mapping[int, FloatArray]) -> Outcome:

@@ -8,14 +8,13 @@ from dataclasses import replace
 from stackemc.core.advice.bench import Bench
 from stackemc.core.advice.candidates import candidates_for
 from stackemc.core.advice.effort import effort_for, stock
-from stackemc.core.advice.pinout import optimise_pinout
-from stackemc.core.advice.plan import shortest_plan
 from stackemc.core.advice.result import Advice, Fix, Pinout, Plan, signed
 from stackemc.core.advice.singles import shortlist, single_fixes
 from stackemc.core.advice.wording import listed, net_name
 from stackemc.core.audit.result import Audit, PinResult
 from stackemc.core.units import Progress, no_progress
 
+_DOUBTFUL_DB = 20
 _NOTHING_KNOWN = (
     "No signal that switches is known on the connectors, so no fix can be priced."
     " Declare the signals in the settings; `stackemc init` writes a start."
@@ -40,6 +39,9 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
     `brief` suits a report: it leaves the pin-out optimiser out, prices fewer fixes, and looks for none where
     no pin is flagged. Nothing is written, and the board is never changed.
     """
+    from stackemc.core.advice.pinout import optimise_pinout
+    from stackemc.core.advice.plan import shortest_plan
+
     worst = audit.worst
     if worst is None or worst.margin_db is None:
         unchanged = Pinout((), None, "No pin-out can be priced without a signal.", (None,) * len(audit.pins))
@@ -52,6 +54,7 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
     helpful, harmful = single_fixes(bench, candidates)
     plan = None if met else shortest_plan(bench, candidates, helpful)
     fixes = tuple(single.fix for single in helpful)
+    pinout = None if brief else optimise_pinout(bench)
     return Advice(
         audit,
         worst.margin_db,
@@ -59,9 +62,10 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
         fixes,
         tuple(single.fix for single in harmful),
         plan,
-        None if brief else optimise_pinout(bench),
+        pinout,
         (
             *_notes(bench, fixes + (plan.fixes if plan else ())),
+            *_cautions(bench, fixes, pinout),
             *_unknowns(audit),
             *bench.notes,
             *_untried(bench),
@@ -103,14 +107,35 @@ def _notes(bench: Bench, fixes: Sequence[Fix]) -> Iterator[str]:
     if "edge" in kinds:
         yield "A slower edge is the driver's slew-rate or drive-strength setting, or a filter at the driver."
     if kinds & {"edge", "resistor"}:
-        yield f"Edges take up to {stock().edge_share:.0%} of a bit or half a clock period; check the timing."
+        yield (
+            f"Resistors and slower edges keep an edge within {stock().edge_share:.0%} of a bit, or of half a"
+            " clock period. Check set-up and hold times."
+        )
+    if bench.groups and (held := listed(net_name(audit.stack.pins[k].net) for k in bench.freedom.barred)):
+        yield f"Pin functions limit where {held} can go, as a guess rests on them. Declare a net to free it."
+
+
+def _cautions(bench: Bench, fixes: Sequence[Fix], pinout: Pinout | None) -> Iterator[str]:
+    moves = bool(pinout and pinout.moves) or any(fix.change.moves for fix in fixes)
+    if moves and (halves := listed(bench.audit.stack.counterparts)):
+        yield f"Make each change of a pin on the other board's half too, which is in this file: {halves}."
+    gains = [fix.gain_db for fix in fixes if not fix.change.nets]
+    if pinout and pinout.margin_after_db is not None:
+        gains.append(pinout.margin_after_db - bench.before.margin_db)
+    if max(gains, default=0) > _DOUBTFUL_DB:
+        yield (
+            f"A gain of more than {_DOUBTFUL_DB} dB needs return currents that cancel closely. Expect less"
+            " of a real board, where other sources take over."
+        )
 
 
 def _untried(bench: Bench) -> Iterator[str]:
     if bench.untried:
-        yield f"Not tried here: {listed(bench.untried)}, which take longer to solve."
+        yield f"stackemc advise also tries {listed(bench.untried)}."
 
 
 def _unknowns(audit: Audit) -> Iterator[str]:
+    if flagged := listed(net_name(result.pin.net) for result in audit.on_cables if result.flagged):
+        yield f"No margin here counts the cables, where the audit flags {flagged}. Audit again after a fix."
     if unknown := listed(net_name(result.pin.net) for result in audit.pins if result.verdict == "unknown"):
-        yield f"Nothing is known of the signal on {unknown}, so no margin here counts it."
+        yield f"No margin here counts the unknown signals: {unknown}."

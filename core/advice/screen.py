@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from stackemc.core.advice.band import Band
 from stackemc.core.advice.change import GROUND, Change
-from stackemc.core.advice.pricing import Rig, edge_factor
+from stackemc.core.advice.pricing import Rig, edge_factors
 from stackemc.core.audit.circuit import load_of
 from stackemc.core.audit.result import Audit
 from stackemc.core.models.sweep import Load
@@ -92,7 +92,7 @@ class Screen:
     _driven: IntArray
     """[signals]: the unknown that each drives."""
     _edges: FloatArray
-    """[frequencies, signals]: what slower edges have left of each."""
+    """[frequencies, signals, 2]: what slower edges have left of each, and of its common mode."""
 
     @classmethod
     def of(cls, audit: Audit, rig: Rig, band: Band, pins: Collection[int], directions: int) -> Screen:
@@ -122,7 +122,7 @@ class Screen:
             np.array(admittance),
             np.array(fields),
             np.array([slots[pin][0] for pin in band.pins]),
-            np.ones_like(band.drive),
+            np.ones((*band.drive.shape, 2)),
         )
 
     @property
@@ -133,13 +133,13 @@ class Screen:
     @cached_property
     def now(self) -> FloatArray:
         """[signals]: the margins in dB as it stands."""
-        return np.asarray(self.margins([Change()])[0])
+        return np.asarray(-10 * np.log10(np.maximum(self._power.max(axis=(0, 2)), 1e-30)))
 
     def margins(self, steps: Sequence[Change]) -> FloatArray:
         """[steps, signals]: the margins in dB after each step alone."""
         updates = [self._update(step) for step in steps]
         ranks = np.array([len(update.slots) for update in updates])
-        size = max(1, _CHUNK // (self._edges.size * max(self._fields.shape[2], 8)))
+        size = max(1, _CHUNK // (self._edges.size // 2 * max(self._fields.shape[2], 8)))
         peaks = np.zeros((len(steps), len(self.pins)))
         for rank in np.unique(ranks):
             alike = np.flatnonzero(ranks == rank)
@@ -159,7 +159,7 @@ class Screen:
         charges = np.zeros(len(steps)) + np.asarray(costs)
         bounds = np.full(len(steps), np.inf)
         if len(steps) > max(count, _BATCH):
-            bounds = merit(self._critical.margins(steps)) - charges
+            bounds = merit(self.at_limits_of(self).margins(steps)) - charges
         order = np.argsort(-bounds, kind="stable")[: max(most, count)]
         found: list[tuple[int, float]] = []
         for start in range(0, len(order), _BATCH):
@@ -213,10 +213,11 @@ class Screen:
         for post in step.posts:
             slots.extend(ports.slots[post])
             deltas.extend([-opening] * len(ports.slots[post]))
-        for net, rise_ns in step.rises_ns.items():
-            edges = edges.copy()
-            factor = edge_factor(ports.audit.signals[net], rise_ns, ports.band.frequencies)
-            edges[:, ports.columns_of_net[net]] = factor[:, None]
+        edges = edges.copy() if step.rises_ns else edges
+        for net in step.rises_ns:
+            signal = ports.audit.signals[net]
+            factors = edge_factors(signal, step.signal(net, signal), ports.band.frequencies)
+            edges[:, ports.columns_of_net[net]] = factors.T[:, None]
         return _Update(slots, deltas, driven, edges)
 
     def _powers(self, updates: Sequence[_Update]) -> FloatArray:
@@ -233,14 +234,20 @@ class Screen:
         paired = np.flatnonzero(band.partners != np.arange(len(band.partners)))
         own, other = fields[:, :, paired], fields[:, :, band.partners[paired]]
         fields[:, :, paired] = own - other
-        power = _squared(fields) * band.drive[:, None, :, None] ** 2
-        power[:, :, paired] += _squared(own + other) * band.common[:, None, paired, None] ** 2
-        return np.asarray(power * np.stack([update.edges for update in updates], axis=1)[..., None] ** 2)
+        edges = np.stack([update.edges for update in updates], axis=1)
+        power = _squared(fields) * (band.drive[:, None, :, None] * edges[..., :1]) ** 2
+        common = band.common[:, None, paired, None] * edges[:, :, paired, 1:]
+        power[:, :, paired] += _squared(own + other) * common**2
+        return np.asarray(power)
 
     @cached_property
-    def _critical(self) -> Screen:
-        """The same at the frequencies and in the directions that limit the worst signals now."""
-        power = self._powers([self._update(Change())])[:, 0]
+    def _power(self) -> FloatArray:
+        """[frequencies, signals, directions], as it stands."""
+        return self._powers([self._update(Change())])[:, 0]
+
+    def at_limits_of(self, other: Screen) -> Screen:
+        """The same at only the frequencies and directions that limit the worst signals of `other`."""
+        power = other._power
         peaks = power.max(axis=2)
         worst = np.argsort(-peaks.max(axis=0), kind="stable")[: 2 * _CRITICAL]
         urgent = [*peaks[:, worst].argmax(axis=0), *np.argsort(-peaks.max(axis=1), kind="stable")]

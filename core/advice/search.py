@@ -9,16 +9,16 @@ from typing import TypeVar
 import numpy as np
 
 from stackemc.core.advice.change import Change
+from stackemc.core.advice.exhaustive import best_of_all
 from stackemc.core.advice.layouts import Layouts
 from stackemc.core.advice.screen import Merit, Screen, nearly_worst, soft_worst
 
 _EXHAUSTIVE_PINS = 8
 _EXHAUSTIVE_LAYOUTS = 5000
-_ROUNDS = 60
+_POLISH = 10
 _SWAPS = 240
 _LOOKS = 32
 _WATCHED = 3
-_FINALISTS = 12
 
 Item = TypeVar("Item")
 
@@ -30,22 +30,25 @@ class Search:
         self.layouts, self.bench = layouts, layouts.bench
         self.pins = sorted(layouts.group_of)
         self.exhaustive = len(self.pins) <= _EXHAUSTIVE_PINS or layouts.count() <= _EXHAUSTIVE_LAYOUTS
-        self.move_db = 0.01 if self.exhaustive else 0.04
+        self.move_db = 0.005 if self.exhaustive else 0.04
         """What each moved pin must gain."""
         self.found: dict[tuple[tuple[int, int], ...], float] = {}
+        self.proven: Change | None = None
+        """The best of all layouts, where all are tried."""
         self._random = random.Random(self.bench.audit.settings.seed)
-        self._rounds = 0
+        self._rounds_left = self.bench.effort.rounds
 
     def run(self) -> None:
         """Climb, start again from a shaken best while rounds are left, then take moves back one by one."""
         root = self.bench.screen
         best = self._climb(root, soft_worst)
         if self.exhaustive:
-            best = self._try_all(root)
+            self.proven = best_of_all(self.layouts, self.layouts.tidied(best.change), self.move_db)
+            best = root.after(self.proven)
         else:
-            while self._rounds < _ROUNDS:
+            while self._rounds_left:
                 best = max(best, self._climb(self._shaken(best), soft_worst), key=self._worth)
-            self._rounds = _ROUNDS - 10
+            self._rounds_left = _POLISH
             best = self._climb(best, nearly_worst)
         self._descend(best)
 
@@ -62,9 +65,9 @@ class Search:
         return (steps[found[0][0]], found[0][1]) if found else (Change(), -np.inf)
 
     def _climb(self, screen: Screen, merit: Merit) -> Screen:
-        while self._rounds < _ROUNDS:
-            self.bench.progress("Searching for a pin-out", self._rounds / _ROUNDS)
-            self._rounds += 1
+        while self._rounds_left:
+            self.bench.progress("Searching for a pin-out", 1 - self._rounds_left / self.bench.effort.rounds)
+            self._rounds_left -= 1
             step, worth = self._best(screen, self._steps(screen), merit)
             if worth < self._worth(screen, merit) + 0.005:
                 break
@@ -95,14 +98,6 @@ class Search:
             for step in self._some(self._steps(screen), 1):
                 screen = screen.after(step)
         return screen
-
-    def _try_all(self, root: Screen) -> Screen:
-        self.bench.progress("Trying every pin-out", 0.0)
-        every = list(self.layouts.every())
-        costs = [self.move_db * len(layout.moves) for layout in every]
-        finalists = root.best(every, lambda margins: margins.min(axis=1), _FINALISTS, len(every), costs)
-        screens = [self._note(root.after(every[index])) for index, _ in finalists]
-        return screens[0]
 
     def _descend(self, screen: Screen) -> None:
         """Take back the moves that matter least, down to none."""

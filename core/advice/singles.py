@@ -17,6 +17,8 @@ from stackemc.core.advice.wording import NOTICEABLE_DB, priced
 
 BURDEN_DB = 0.02
 """What a fix must gain for each unit of its burden, to be preferred to a lighter one."""
+_TIMING_DB = 1.0
+"""Where the screen cannot tell two fixes apart, the one that costs no timing is priced first."""
 _PER_KIND = 4
 _MOVES = 24
 
@@ -91,6 +93,7 @@ def _screened(bench: Bench, candidates: Sequence[Candidate]) -> tuple[list[Candi
         by = enough if candidate.change.nets else scores
         key = (candidate.kind, candidate.subject)
         best[key] = max(best.get(key, k), k, key=by.__getitem__)
+    scores -= [_TIMING_DB * bool(candidate.change.nets) for candidate in candidates]
     order = sorted(best.values(), key=lambda k: -round(scores[k], 6))
     outcomes = {k: Outcome(dict(zip(screen.pins, margins[k])), {}) for k in order}
     harmful = (k for k in reversed(order) if outcomes[k].margin_db < bench.before.margin_db - NOTICEABLE_DB)
@@ -114,10 +117,10 @@ def _chosen(bench: Bench, helpful: Sequence[Candidate]) -> list[Candidate]:
     chosen = sorted(
         (candidate for candidate in helpful if turns[candidate] < _PER_KIND), key=turns.__getitem__
     )
-    edges = [candidate for candidate in chosen if candidate.kind == "edge"]
+    edges = [candidate for candidate in chosen if candidate.kind == "edge" and not candidate.change.skews_ns]
     if not bench.effort.beam and chosen[:1] == edges[:1]:  # Only the winner is wanted, and it needs no solve.
         return edges
-    return edges + [candidate for candidate in chosen if candidate.kind != "edge"][: bench.effort.priced]
+    return edges + [candidate for candidate in chosen if candidate not in edges][: bench.effort.priced]
 
 
 def _heights(bench: Bench) -> list[Single]:

@@ -19,6 +19,4 @@ class AdviceSettings(Schema):
     spare_grounds: bool = False
     """Whether the optimiser may turn spare pins into grounds."""
     move_power: bool = False
-    own_connectors: Names = ()
-    """Connectors that look like a standard header, but whose pin-out is the designer's to choose."""
     seed: int = Field(default=0, ge=0, strict=True)

@@ -1,5 +1,6 @@
 """A design that can be written out as board text and settings, changed as advice says, and audited afresh."""
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -38,10 +39,16 @@ class Design:
     rows: int = 2
     at: tuple = (20, 25)
     pitch: float = 2.54
+    functions: tuple = ()
+    """Of the first pins."""
 
     @property
     def text(self):
         socket = header("J1", self.nets, at=self.at, rows=self.rows, pitch=self.pitch)
+        for number, function in enumerate(self.functions, 1):
+            socket = re.sub(
+                rf'(\(pad "{number}" .*)\(layers', rf'\1(pinfunction "{function}") (layers', socket
+            )
         return board_text(rectangle(0, 0, 50, 70), socket, loads(self.nets), *self.extras)
 
     @property

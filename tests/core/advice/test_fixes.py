@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from stackemc.core.advice.bench import Bench
-from stackemc.core.advice.candidates import candidates_for
+from stackemc.core.advice.candidates import candidates_for, lower_stacks
 from stackemc.core.advice.change import GROUND
 from stackemc.core.advice.effort import effort_for
 from stackemc.core.advice.places import free_places
@@ -67,10 +67,20 @@ def test_a_standard_header_can_be_declared_ones_own():
     assert candidates(hat(own_connectors="j1"), "move")
 
 
+def test_a_standard_header_is_lowered_no_further_than_its_usual_gap():
+    def heights(audit):
+        bench = Bench(audit, effort_for(audit, "full"), no_progress)
+        return [candidate.change.height_mm for candidate in lower_stacks(bench)]
+
+    assert heights(hat()) == []
+    assert heights(hat(height_mm=16)) == [11]
+    assert heights(hat(own_connectors="J1")) == [6, 7.5]
+
+
 def test_the_quick_search_says_what_it_has_left_out():
     fix = best_fix(hat(model="fullwave", max_frequency_mhz=1000))
     assert fix.kind == "ground"
-    assert "Not tried here: posts and a lower stack" in fix.text
+    assert "stackemc advise also tries posts." in fix.text
 
 
 def test_a_pin_that_the_other_board_may_drive_is_never_grounded():
@@ -189,7 +199,7 @@ def test_with_no_flagged_pin_nothing_needs_to_change():
     assert advise(design.audit, brief=True).fixes == ()
     assert design.advice.plan is None
     assert design.advice.summary.startswith("No pin is flagged.")
-    assert any("Nothing is known of the signal on FOO" in note for note in design.advice.notes)
+    assert any("unknown signals: FOO" in note for note in design.advice.notes)
 
 
 @pytest.mark.parametrize(

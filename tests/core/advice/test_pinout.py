@@ -19,7 +19,7 @@ SMALL = {
     ),
     "eight pins": Design(("A", *[""] * 5, "GND", "GND"), (clock("A", 125),), at=(3, 3)),
     "spare pins": Design(
-        ("A", "", "B", "GND"), (clock("A"), clock("B", 80)), {"spare_grounds": True}, rows=1
+        ("A", "B", "", "GND"), (clock("A"), clock("B", 80)), {"spare_grounds": True}, rows=1
     ),
 }
 WIDE = Design(
@@ -49,13 +49,15 @@ def every_order(design):
                 yield order
 
 
-@pytest.mark.parametrize("name", SMALL)
-def test_it_finds_what_auditing_every_order_finds(name):
-    design = SMALL[name].having(max_frequency_mhz=1000)
+@pytest.mark.parametrize(
+    ("name", "model"), [*((name, "plates") for name in SMALL), ("two clocks", "fullwave")]
+)
+def test_it_finds_what_auditing_every_order_finds(name, model):
+    design = SMALL[name].having(max_frequency_mhz=1000, model=model)
     margins = {order: replace(design, nets=order).margin_db for order in every_order(design)}
     pinout = pinout_of(design)
     found = margins[nets_after(design, pinout)]
-    assert found == pytest.approx(max(margins.values()), abs=0.08)
+    assert found == pytest.approx(max(margins.values()), abs=0.045)
     assert found > design.margin_db + 1
     as_good = (order for order, margin in margins.items() if margin > found - 0.005)
     assert len(pinout.moves) == min(sum(a != b for a, b in zip(order, design.nets)) for order in as_good)

@@ -1,9 +1,19 @@
 """Each promised margin is held against a fresh audit of the rewritten board and settings."""
 
+from dataclasses import replace
+
 import pytest
 
+from stackemc.core.advice.bench import Bench
+from stackemc.core.advice.effort import effort_for
+from stackemc.core.advice.pinout import optimise_pinout
 from stackemc.core.advice.run import advise, best_fix
+from stackemc.core.audit.run import audit_board
+from stackemc.core.board.reader import read_board
 from stackemc.core.report.advice_json import advice_document
+from stackemc.core.settings import settings_for
+from stackemc.core.units import no_progress
+from support import EXAMPLES
 from support.advice import MIXED, Design, clock, data
 
 KINDS = ("ground", "move", "post", "resistor", "edge", "height")
@@ -59,6 +69,43 @@ def test_a_connector_whose_open_pins_the_audit_leaves_out():
     assert "ground" in {fix["kind"] for fix in design.document["fixes"]}
     for fix in (*design.document["fixes"], design.document["pinout"]):
         assert_kept(design, fix, fix)
+
+
+@pytest.mark.parametrize("model", DESIGNS)
+def test_a_guess_from_a_pins_function_survives_the_moves(model):
+    nets = ("Net-(J1-Pad1)", "FOO", "CLK_48MHZ", "Net-(J1-Pad4)", "", "GND")
+    functions = ("SCLK", "Pin_2", "Pin_3", "Pin_4", "MCLK", "GND")
+    design = Design(nets, (), {"model": model, "max_frequency_mhz": 400}, rows=1, functions=functions)
+    assert design.audit.signals.keys() == {"Net-(J1-Pad1)", "CLK_48MHZ"}
+    pinout = design.document["pinout"]
+    assert pinout["margin_after_db"] > design.margin_db + 3
+    for fix in (pinout, *(fix for fix in design.document["fixes"] if fix["moves"])):
+        assert_kept(design, fix, fix)
+        assert design.after(fix).audit.signals.keys() == design.audit.signals.keys()
+    assert any("Pin functions limit where" in note for note in design.advice.notes)
+
+
+@pytest.mark.parametrize("skew", [{}, {"skew_ns": 0.01}], ids=["assumed", "declared"])
+def test_a_slower_pair_has_the_skew_that_the_next_audit_gives_it(skew):
+    rules = tuple(data(net, 200, rise_ns=0.2, **skew) for net in ("TX_P", "TX_N"))
+    design = Design(("TX_P", "TX_N", "", "GND"), rules, {"wanted_margin_db": 60}, rows=1)
+    (fix,) = (fix for fix in design.document["fixes"] if fix["kind"] == "edge")
+    assert design.after(fix).margin_db == pytest.approx(fix["margin_after_db"], abs=0.05)
+
+
+def test_a_header_declared_ones_own_is_audited_as_such_afterwards():
+    board = read_board(EXAMPLES / "hat.kicad_pcb")
+    settings = settings_for(board.path).overridden(model="plates", own_connectors="J1")
+    audit = audit_board(board, settings)
+    pinout = optimise_pinout(Bench(audit, replace(effort_for(audit, "full"), rounds=10), no_progress))
+    nets = {move.after.uuids[0]: move.after.net for move in pinout.moves}
+    footprints = (
+        replace(part, pads=tuple(replace(pad, net=nets.get(pad.uuid, pad.net)) for pad in part.pads))
+        for part in board.footprints
+    )
+    fresh = audit_board(replace(board, footprints=tuple(footprints)), settings)
+    assert "GND" in nets.values()
+    assert fresh.worst.margin_db == pytest.approx(pinout.margin_after_db, abs=0.3)
 
 
 def test_the_quick_and_the_brief_search_find_the_same_winner():
