@@ -12,41 +12,123 @@ from stackemc.core.errors import StackemcError
 from stackemc.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from stackemc.core.advice.result import Advice
+    from stackemc.core.advice.run import advise
     from stackemc.core.audit.result import Audit, PinResult
     from stackemc.core.audit.run import audit_board
     from stackemc.core.board.reader import read_board
-    from stackemc.core.prediction import Prediction, predict
+    from stackemc.core.cables.prediction import CablePrediction, predict_cables
+    from stackemc.core.measure.calibration import calibrate
+    from stackemc.core.measure.capture_file import read_capture
+    from stackemc.core.measure.compare import compare
+    from stackemc.core.measure.measurement import read_measurement
+    from stackemc.core.measure.result import Comparison
+    from stackemc.core.measure.setup import Setup, load_setup
+    from stackemc.core.nearfield.correlation import estimate_correlation, estimate_spectra
+    from stackemc.core.nearfield.result import NearField
+    from stackemc.core.nearfield.run import map_nearfield
+    from stackemc.core.prediction import Prediction, predict, prediction_document, spice_netlist
+    from stackemc.core.report.advice_json import advice_document
+    from stackemc.core.report.audit_html import audit_html
     from stackemc.core.report.audit_json import audit_document
+    from stackemc.core.report.audit_junit import audit_junit
+    from stackemc.core.report.audit_markdown import audit_markdown
+    from stackemc.core.report.cable_json import cable_document
+    from stackemc.core.report.compare_data import comparison_document
+    from stackemc.core.report.compare_html import comparison_html
+    from stackemc.core.report.nearfield_json import nearfield_document
+    from stackemc.core.report.sections import report_sections
+    from stackemc.core.review.baseline import load_baseline
+    from stackemc.core.review.outcome import review_audit
     from stackemc.core.settings import Settings, load_settings
+    from stackemc.core.traces.model import Trace
+    from stackemc.core.traces.reader import read_trace
 
-_HOMES = {
-    "Audit": "audit.result",
-    "PinResult": "audit.result",
-    "Prediction": "prediction",
-    "Settings": "settings",
-    "audit_board": "audit.run",
-    "audit_document": "report.audit_json",
-    "load_settings": "settings",
-    "predict": "prediction",
-    "read_board": "board.reader",
+_NAMES_BY_MODULE = {
+    "advice.result": "Advice",
+    "advice.run": "advise",
+    "audit.result": "Audit PinResult",
+    "audit.run": "audit_board",
+    "board.reader": "read_board",
+    "cables.prediction": "CablePrediction predict_cables",
+    "measure.calibration": "calibrate",
+    "measure.capture_file": "read_capture",
+    "measure.compare": "compare",
+    "measure.measurement": "read_measurement",
+    "measure.result": "Comparison",
+    "measure.setup": "Setup load_setup",
+    "nearfield.correlation": "estimate_correlation estimate_spectra",
+    "nearfield.result": "NearField",
+    "nearfield.run": "map_nearfield",
+    "prediction": "Prediction predict prediction_document spice_netlist",
+    "report.advice_json": "advice_document",
+    "report.audit_html": "audit_html",
+    "report.audit_json": "audit_document",
+    "report.audit_junit": "audit_junit",
+    "report.audit_markdown": "audit_markdown",
+    "report.cable_json": "cable_document",
+    "report.compare_data": "comparison_document",
+    "report.compare_html": "comparison_html",
+    "report.nearfield_json": "nearfield_document",
+    "report.sections": "report_sections",
+    "review.baseline": "load_baseline",
+    "review.outcome": "review_audit",
+    "settings": "Settings load_settings",
+    "traces.model": "Trace",
+    "traces.reader": "read_trace",
 }
 
 __all__ = [
+    "Advice",
     "Audit",
+    "CablePrediction",
+    "Comparison",
+    "NearField",
     "PinResult",
     "Prediction",
     "Settings",
+    "Setup",
     "StackemcError",
+    "Trace",
     "__version__",
+    "advice_document",
+    "advise",
     "audit_board",
     "audit_document",
+    "audit_html",
+    "audit_junit",
+    "audit_markdown",
+    "cable_document",
+    "calibrate",
+    "compare",
+    "comparison_document",
+    "comparison_html",
+    "estimate_correlation",
+    "estimate_spectra",
+    "load_baseline",
     "load_settings",
+    "load_setup",
+    "map_nearfield",
+    "nearfield_document",
     "predict",
+    "predict_cables",
+    "prediction_document",
     "read_board",
+    "read_capture",
+    "read_measurement",
+    "read_trace",
+    "report_sections",
+    "review_audit",
+    "spice_netlist",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

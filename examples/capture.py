@@ -7,8 +7,7 @@ python examples/capture.py OUT.json RESOURCE    # on a real analyzer
 import sys
 from pathlib import Path
 
-from stackemc.core import StackemcError
-from stackemc.core.measure.setup import load_setup
+from stackemc.core import StackemcError, load_setup
 from stackemc.instruments import capture, connect
 from stackemc.instruments.simulator import Bench, simulate
 

@@ -20,7 +20,8 @@ from stackemc.core.units import C0, MU0, ComplexArray, FloatArray, Progress, no_
 
 OHMS = MU0 * C0 / (4 * math.pi)
 
-_SINGLE_ABOVE = 500
+_SINGLE_ABOVE = 1000
+"""With more cells than this, the retardation takes single precision. The static terms never do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +72,12 @@ def reduce(structure: Structure, top: float, progress: Progress = no_progress) -
     phase = top * structure.diameter
     count = math.ceil(phase / 2 + 1.3 * phase ** (1 / 3) + 1.5)
     angles = math.pi * (np.arange(count) + 0.5) / count
-    values = np.empty(
-        (count, *inductance.shape, 2), dtype=np.float32 if len(inductance) > _SINGLE_ABOVE else float
-    )
+    real = np.float32 if len(structure.centres) > _SINGLE_ABOVE else np.float64
+    values = np.empty((count, *inductance.shape, 2), dtype=real)
+    rounded = [part.astype(real) for part in shape_maps]
     for done, wavenumber in enumerate(top * np.cos(angles / 2)):
         progress("Solving the field", 0.7 + 0.3 * done / count)
-        added = _joined(structure.retardation(wavenumber, structure.wire_maps, shape_maps))
+        added = _joined(structure.retardation(wavenumber, structure.wire_maps, rounded))
         values[done, ..., 0], values[done, ..., 1] = added.imag / -wavenumber, added.real
     series = values.reshape(count, -1)
     transform = (np.cos(np.outer(np.arange(count), angles)) * 2 / count).astype(series.dtype)

@@ -1,0 +1,68 @@
+"""Each model's error and time on the reference stacks, and the field solver's speed beside NEC-2.
+
+python benchmarks/models.py [--nec]      # --nec takes about four minutes, and needs the `benchmark` extra
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import tomlkit
+from timing import ROOT, STACKEMC, measure
+
+from stackemc.core.names import MODELS
+from stackemc.core.prediction import load_stack, predict
+
+sys.path.append(str(ROOT / "tests"))
+from support.references import FOLDER, STACKS, dense_mhz, score
+
+WANTED_RATIO = 100
+
+
+def accuracy() -> None:
+    """As a Markdown table: the error in dB at 95 % of the frequencies / at worst / at the peak."""
+    print("| Stack |", " | ".join(f"`{model}`" for model in reversed(MODELS)), "|")
+    seconds: dict[str, list[float]] = {model: [] for model in reversed(MODELS)}
+    for name in STACKS:
+        frequencies = tuple(dense_mhz(name))
+        stack = load_stack(FOLDER / f"{name}.toml").model_copy(update={"frequencies_mhz": frequencies})
+        cells = []
+        for model, times in seconds.items():
+            start = time.perf_counter()
+            level = predict(stack, model).pins[0].transfer_dbuv_m
+            times.append(time.perf_counter() - start)
+            cells.append("{:.1f} / {:.1f} / {:+.1f}".format(*score(name, level)))
+        print(f"| {name} |", " | ".join(cells), "|")
+    for model, times in seconds.items():
+        print(f"{model}: {min(times):.2f} to {max(times):.2f} s to solve and sweep")
+
+
+def beside_nec(folder: Path) -> bool:
+    """Whole processes, on the 40-pin header at 100 frequencies."""
+    stack = tomlkit.loads((FOLDER / "header-40-pin.toml").read_text(encoding="utf-8"))
+    stack["frequencies_mhz"] = np.geomspace(30, 3000, 100).round(2).tolist()
+    one, every = folder / "one.toml", folder / "every.toml"
+    one.write_text(tomlkit.dumps(stack), encoding="utf-8")
+    for pin in stack["pin"][1:-1]:
+        pin["role"] = "signal"
+    every.write_text(tomlkit.dumps(stack), encoding="utf-8")
+    own, all_pins = (measure(*STACKEMC, "predict", path, "--json", "-", repeats=5) for path in (one, every))
+    nec = measure(sys.executable, ROOT / "benchmarks" / "nec.py", one, repeats=1)
+    gaps = np.abs(np.subtract(json.loads(own.output)["pins"][0]["transfer_dbuv_m"], json.loads(nec.output)))
+    print(f"fullwave: {own}\nfullwave, {len(stack['pin']) - 1} pins driven: {all_pins}\nNEC-2: {nec}")
+    print(
+        f"{nec.wall_s / own.wall_s:.0f} times faster; they differ by {np.median(gaps):.2f} dB at the median"
+    )
+    return nec.wall_s / own.wall_s >= WANTED_RATIO
+
+
+if __name__ == "__main__":
+    accuracy()
+    if "--nec" in sys.argv:
+        with tempfile.TemporaryDirectory() as scratch:
+            sys.exit(not beside_nec(Path(scratch)))
