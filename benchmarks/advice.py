@@ -1,4 +1,4 @@
-"""How long `stackemc advise` takes, as a whole process, on connectors of 40 and 200 pins.
+"""How long `stackemc advise` takes, as a whole process, on a HAT and on connectors of 40 and 200 pins.
 
 The peer is the plain way to do the same: a fresh audit for each pin-out tried. Its cost is shown as the
 number of pin-outs that it would try in the same time.
@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 import tomlkit
-from timing import ROOT, STACKEMC, measure
+from timing import EXAMPLES, ROOT, STACKEMC, measure
 
 sys.path.insert(0, str(ROOT / "tests"))
 from support.advice import Design, clock, data
@@ -34,8 +34,23 @@ def poor_design(count: int, pitch_mm: float, height_mm: float) -> Design:
     return Design((*grounds, *nets), tuple(signals), settings, at=(12, 10), pitch=pitch_mm)
 
 
+def example_hat() -> None:
+    """Print what the whole advice costs on a standard header, and what the best fix adds to an audit."""
+    board = EXAMPLES / "hat.kicad_pcb"
+    for model in ("plates", "fullwave"):
+        options = (board, "--model", model, "--fail-on", "never")
+        advice = measure(*STACKEMC, "advise", *options, repeats=1)
+        closed = measure(*STACKEMC, "audit", *options)
+        bare = measure(*STACKEMC, "audit", *options, "--json", "-")
+        print(
+            f"example HAT, {model}: {advice}; the closing fix adds {closed.cpu_s - bare.cpu_s:.2f} s of CPU"
+            f" to an audit of {bare.cpu_s:.2f} s"
+        )
+
+
 def main() -> None:
     """Print a line for each size and model."""
+    example_hat()
     with tempfile.TemporaryDirectory() as folder:
         board = Path(folder) / "board.kicad_pcb"
         for count, pitch_mm, height_mm, allowed_s in CASES:

@@ -11,12 +11,14 @@ from stackemc.cli.output import printable
 from stackemc.core.advice.result import Advice, Fix, Pinout, signed
 from stackemc.core.advice.wording import carried
 from stackemc.core.audit.result import DISCLAIMER
+from stackemc.core.report.audit_review_text import outcome_text
+from stackemc.core.review.outcome import Review
 
 _MOST_COLUMNS = 120
 
 
-def show_advice(console: Console, advice: Advice) -> None:
-    """The summary, then each list that has something in it."""
+def show_advice(console: Console, advice: Advice, review: Review) -> None:
+    """The summary, each list that has something in it, and the reason for the exit status."""
     width = min(max(console.width, 40), _MOST_COLUMNS)
 
     def say(text: str, mark: str = "", style: str = "") -> None:
@@ -40,6 +42,8 @@ def show_advice(console: Console, advice: Advice) -> None:
             say(text, mark)
     console.print()
     say(DISCLAIMER, style="dim")
+    if review.failures or review.difference or review.waived:
+        say(f"As the board is now: {outcome_text(review)}")
 
 
 def _lists(advice: Advice) -> Iterator[tuple[str, list[tuple[str, str]]]]:

@@ -85,7 +85,7 @@ def command(
         else:
             write_atomic(path, content)
             output.tell(f"Wrote {path}")
-    show_advice(output.console("-" if "-" in paths.values() else None), advice)
+    show_advice(output.console("-" if "-" in paths.values() else None), advice, review)
     raise SystemExit(int(bool(review.failures)))
 
 

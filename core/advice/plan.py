@@ -33,7 +33,7 @@ def shortest_plan(bench: Bench, candidates: Sequence[Candidate], singles: Sequen
     enough = [single.candidate for single in singles if single.outcome.margin_db >= bench.goal_db]
     if enough:
         return _plan(bench, (min(enough, key=lambda c: (c.kind == "height", c.burden)),))
-    found = [(single.candidate,) for single in singles[:1]] or [()]
+    found: list[_List] = [(single.candidate,) for single in singles[:1]] or [()]
     found.append(_search(bench, candidates, bench.screen, (), LONGEST))
     lower = next((single.candidate for single in singles if single.candidate.kind == "height"), None)
     longest = len(found[-1]) - 1 if _reaches(bench, found[-1]) else LONGEST

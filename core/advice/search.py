@@ -83,7 +83,7 @@ class Search:
         beside = [k for home in homes for k in layouts.freedom.beside(home)]
         returns = [k for k in self.pins if layouts.kinds[layout.origin(k)] <= 1]
         sides = ((homes, self.pins), (beside, returns), (self._some(self.pins, 12), self.pins))
-        steps = {}
+        steps: dict[object, Change] = {}
         for ones, others in sides:
             couples = [(a, b) for a in ones for b in others if b in layouts.group_of.get(a, ())]
             for one, other in self._some(couples, _SWAPS // len(sides)):
