@@ -112,10 +112,10 @@ def test_more_clicks_replace_the_markers_and_clear_restores_the_text(desktop, se
     original = desktop.board.get_as_string()
     click_audit(desktop, page)
     first, texts = ids(desktop), labels(desktop)
+    tabs = len(desktop.opened())
     for _ in range(3):
-        tabs = len(desktop.opened())
         desktop.click("audit")
-        wait_for(lambda tabs=tabs: desktop.opened()[tabs:], "the browser")
+    wait_for(lambda: len(desktop.opened()) >= tabs + 3, "all clicks to be served")
     wait_for(lambda: first.isdisjoint(ids(desktop)), "new markers")
     wait_for(lambda: len(desktop.plugin_processes()) == 1, "one process")
     settle(page)

@@ -19,6 +19,7 @@ import numpy as np
 from kipy.proto.common import ApiStatusCode
 from PIL import Image, ImageGrab
 
+from stackemc.core.version import VERSION
 from stackemc.plugin import package
 from stackemc.plugin.editor import MARKER_PREFIX
 
@@ -128,7 +129,7 @@ class Desktop:
             self.xdotool("windowmove", window, 0, 0, "windowsize", window, 1600, 970)
             wait_for(lambda: self.button("clear"), "the plugin's buttons", timeout_s, 1)
         except TimeoutError as error:
-            raise TimeoutError(f"{error}\n{(self.home / 'console.log').read_text()[-4000:]}") from error
+            raise TimeoutError(f"{error}\n{self._console()}") from error
 
     @contextmanager
     def busy(self):
@@ -176,8 +177,21 @@ class Desktop:
         self.xdotool("mousemove", *place, "sleep", 0.3)
 
     def click(self, action):
-        self.aim(action)
-        self.xdotool("click", 1, "sleep", 0.1, "mousemove", 800, 12)
+        """Returns once the plugin has started. KiCad drops a click while it rebuilds its toolbar."""
+        started = self._starts()
+        for _ in range(4):
+            self.aim(action)
+            self.xdotool("click", 1, "sleep", 0.1, "mousemove", 800, 12)
+            with suppress(TimeoutError):
+                wait_for(lambda: self._starts() > started, "the plugin", timeout_s=20)
+                return
+        raise TimeoutError(f"the {action} button starts nothing\n{self._console()}")
+
+    def _starts(self):
+        return self.log().count(f"stackemc {VERSION}, Python")
+
+    def _console(self):
+        return (self.home / "console.log").read_text(errors="replace")[-4000:]
 
     def markers(self):
         drawn = [*self.board.get_shapes(), *self.board.get_text()]
@@ -188,7 +202,8 @@ class Desktop:
         return (self.home / "opened").read_text().split()
 
     def log(self):
-        return (self.home / ".cache/stackemc/plugin.log").read_text()
+        path = self.home / ".cache/stackemc/plugin.log"
+        return path.read_text(encoding="utf-8") if path.exists() else ""
 
     def plugin_processes(self):
         """The ids of the processes that run from this desktop's copy of the plugin."""
