@@ -11,7 +11,7 @@ from stackemc.core.board.reader import read_board
 from stackemc.core.errors import StackemcError
 from stackemc.core.files import PathLike
 from stackemc.core.settings import Settings, settings_for
-from stackemc.core.signals.assign import assign_signals
+from stackemc.core.signals.assign import assign_signals, signal_nets
 from stackemc.core.stack.detect import find_stack
 from stackemc.core.units import Progress, no_progress
 
@@ -40,7 +40,7 @@ def audit_board(
         settings = settings_for(board.path)
     try:
         stack = find_stack(board, settings, host)
-        nets = [(pin.net, pin.function) for pin in stack.pins if pin.role == "signal"]
+        nets = signal_nets(board, stack)
         audit = evaluate(board, stack, assign_signals(nets, settings), settings, progress)
         if not settings.cable:
             return replace(audit, assumptions=(*audit.assumptions, _NO_CABLES))
