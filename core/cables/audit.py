@@ -20,6 +20,7 @@ from stackemc.core.cables.result import CableAudit, CableResult, Peak
 from stackemc.core.errors import TooLargeError
 from stackemc.core.models.sweep import LOWEST_FREQUENCY
 from stackemc.core.names import CABLE_PIN
+from stackemc.core.signals.limits import bandwidth
 from stackemc.core.signals.model import Signal
 from stackemc.core.signals.spectrum import harmonics, has_lines, source_volts
 from stackemc.core.stack.model import Pin
@@ -144,9 +145,13 @@ def _assess(
 
 def _grid(audit: Audit, antenna: Antenna, signals: Iterable[Signal]) -> FloatArray:
     """In Hz: the stack's scanned frequencies, with the cables' own and the harmonics that they carry."""
-    lines = (harmonics(signal, LOWEST_FREQUENCY, antenna.top) for signal in set(signals))
-    parts = [audit.frequencies_mhz * MHZ, antenna.frequencies, audit.limit.edges, *lines]
-    grid = np.unique(np.concatenate(parts).round())
+    each = (harmonics(signal, LOWEST_FREQUENCY, antenna.top) for signal in set(signals))
+    lines = np.unique(np.concatenate([*each, audit.limit.edges]))
+    plain = np.union1d((audit.frequencies_mhz * MHZ).round(), antenna.frequencies)
+    # A point within the receiver's bandwidth of a line would stand in for it, at the wrong frequency.
+    reach = bandwidth(plain) / 2
+    is_apart = np.searchsorted(lines, plain - reach) == np.searchsorted(lines, plain + reach, side="right")
+    grid = np.union1d(plain[is_apart], lines)
     return grid[grid <= audit.scan_top_mhz * MHZ]
 
 

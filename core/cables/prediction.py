@@ -128,7 +128,7 @@ def predict_cables(
 
 def _frequencies(description: CableDescription, signal: Signal | None) -> FloatArray:
     if description.frequencies_mhz:
-        return np.array(description.frequencies_mhz) * MHZ
+        return np.asarray(np.array(description.frequencies_mhz) * MHZ)
     top = affordable_top(sum(description.cables_mm))
     if signal is None or not has_lines(signal):
         return np.asarray(np.geomspace(LOWEST_FREQUENCY, top, _USUAL_POINTS).round(-3))
@@ -178,8 +178,8 @@ def _dipoles(
         progress("Sweeping the band", k / len(frequencies))
         fields[k] = dipoles_field((length * MM, width * MM), cables, radius, frequency, volts[k])
     return fields, (
-        "The dipoles model can be off by 20 dB where a current runs from one cable through the board into the"
-        " other. The fullwave model has no such limit.",
+        "The dipoles model can be off by 20 dB or more where a current runs from one cable through the board"
+        " into the other. The fullwave model has no such limit.",
     ) * all(cables)
 
 

@@ -44,7 +44,8 @@ class Spreading:
 
     def _laplacian(self, weights: FloatArray) -> sparse.csc_matrix:
         index = np.arange(len(weights)).reshape(self._shape)
-        matrix = sparse.csc_matrix(([1.0], ([weights.argmax()],) * 2), shape=(len(weights),) * 2)
+        # One cell is tied to zero, and carries nothing, since the sources add up to none.
+        matrix = sparse.csc_matrix(sparse.diags((index.ravel() == weights.argmax()).astype(float)))
         for grid, aspect in zip((index, index.T), self._steps[::-1] / self._steps):
             one, other = grid[:-1].ravel(), grid[1:].ravel()
             identity = sparse.identity(len(weights), format="csr")

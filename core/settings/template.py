@@ -179,8 +179,8 @@ def _signals(draft: Draft) -> Iterator[str]:
     yield ""
     yield from _prose(
         "Signals. Only a declared one can be over or clear. kind is clock, data or static; for data,"
-        " frequency_mhz is the bit rate in Mbit/s. amplitude_v is the driver's swing with no load, and rise_ns"
-        " runs from 10 to 90 %. net may be a glob."
+        " frequency_mhz is the bit rate in Mbit/s. amplitude_v is the driver's swing with no load, and"
+        " rise_ns runs from 10 to 90 %. net may be a glob."
     )
     for net, signal in _one_of_each_pair(draft.guesses, static=False):
         yield from _table("signal", signal_table(net, signal), f"A guess: {signal.reason}.")
