@@ -54,6 +54,7 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
     helpful, harmful = single_fixes(bench, candidates)
     plan = None if met else shortest_plan(bench, candidates, helpful)
     fixes = tuple(single.fix for single in helpful)
+    shown = fixes + (plan.fixes if plan else ())
     pinout = None if brief else optimise_pinout(bench)
     return Advice(
         audit,
@@ -64,8 +65,8 @@ def advise(audit: Audit, *, brief: bool = False, progress: Progress = no_progres
         plan,
         pinout,
         (
-            *_notes(bench, fixes + (plan.fixes if plan else ())),
-            *_cautions(bench, fixes, pinout),
+            *_notes(bench, shown),
+            *_cautions(bench, shown, pinout),
             *_unknowns(audit),
             *bench.notes,
             *_untried(bench),
