@@ -72,7 +72,9 @@ def main() -> None:
         show("Later click, until the markers", [click(desktop)[1] for _ in range(REPEATS)])
         url, steps = desktop.opened()[-1], range(REPEATS)
         signals = ({"net": "SPI_SCLK", "changes": {"frequency_mhz": 20 + step}} for step in steps)
-        show("A changed signal, until the margins", [edit(url, "signal", request) for request in signals])
+        show("A changed frequency, until the margins", [edit(url, "signal", request) for request in signals])
+        loads = ({"net": "SPI_SCLK", "changes": {"source_ohm": 40 + step}} for step in steps)
+        show("A changed resistor, until the margins", [edit(url, "signal", request) for request in loads])
         heights = ({"changes": {"height_mm": 12 + step}} for step in steps)
         show("A changed height, until the margins", [edit(url, "set", request) for request in heights])
 

@@ -1,4 +1,4 @@
-"""What is drawn on the board: a ring on each flagged pin, and a leader to its label outside the outline.
+"""What is drawn on the board: a ring on each flagged pin or cable, and a leader to its label.
 
 Labels stand one above the other off the board, so neither a fine pitch nor copper can hide them.
 Lengths are in mm, with y downwards.
@@ -14,9 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stackemc.core.audit.result import Audit, PinResult
+from stackemc.core.names import CABLE_PIN
 from stackemc.core.report.audit_text import plural
 from stackemc.core.review.outcome import as_review
-from stackemc.core.units import Point
+from stackemc.core.units import FloatArray, Point
 
 TEXT_MM = 1.0
 LABEL_PITCH_MM = 1.8 * TEXT_MM
@@ -60,6 +61,8 @@ class Drawing:
     circles: tuple[Circle, ...] = ()
     lines: tuple[Line, ...] = ()
     labels: tuple[Label, ...] = ()
+    cables: int = 0
+    """How many of the rings stand for a cable."""
 
 
 @dataclass(frozen=True)
@@ -85,14 +88,22 @@ class _Flag:
 
 
 def draw(audit: Audit) -> Drawing:
-    """The markers of the flagged pins that no waiver covers; an empty drawing if there are none."""
+    """The markers of the findings that no waiver covers; a cable's is for its worst net."""
+    marked = {result for result in (*audit.pins, *audit.on_cables) if result.flagged}
+    marked.difference_update(as_review(audit).waived)
+    cables = {result.pin.ref: result for result in reversed(audit.on_cables) if result in marked}
+    pins = (*audit.stack.pins, *(result.pin for result in cables.values()))
     corners = np.array(
-        [*audit.stack.outline.exterior.coords, *((pin.x_mm, pin.y_mm) for pin in audit.stack.pins)]
+        [*audit.stack.outline.exterior.coords, *((pin.x_mm, pin.y_mm) for pin in pins)]
         + [point for edge in audit.board.edges for point in edge]
     )
     low, high = corners.min(axis=0), corners.max(axis=0)
-    sides = _flags_by_side(audit, (low + high) / 2)
+    sides = _flags_by_side(audit, marked, (low + high) / 2)
+    for result in cables.values():
+        side, flag = _cable_flag(result, low, high)
+        sides.setdefault(side, []).append(flag)
     circles, lines, labels = [], [], []
+    legend: list[Label] = []
     # Left and right go first, and the other two sides start beyond them, so no labels meet at a corner.
     top, bottom = float(low[1]), float(high[1])
     for side in sorted(sides, key=lambda side: -side.along):
@@ -106,11 +117,17 @@ def draw(audit: Audit) -> Drawing:
             lines += _leader(flag, side, edge, (x, y))
             at = (x + TEXT_MM * (-0.3 if ends_there else 0.3), y)
             labels.append(Label(_wording(flag.result), at, ends_there, flag.result.verdict == "over"))
-            top, bottom = min(top, y), max(bottom, y)
-    if labels:
-        legend = f"stackemc: estimated margins to {audit.limit.title}; not a compliance result"
-        labels.append(Label(legend, (float(low[0]), top - 1.5 * LABEL_PITCH_MM)))
-    return Drawing(tuple(circles), tuple(lines), tuple(labels))
+        legend = legend or [_legend(audit, labels[0], side)]
+        heights = [label.at[1] for label in (*labels, *legend)]
+        top, bottom = min(top, *heights), max(bottom, *heights)
+    return Drawing(tuple(circles), tuple(lines), (*labels, *legend), len(cables))
+
+
+def _legend(audit: Audit, first: Label, side: _Side) -> Label:
+    """Next to a side's first label, so that a view fitted to the markers need not span a large board."""
+    text = f"stackemc: estimates against {audit.limit.title}; not a compliance result"
+    away = side.outwards if side.along == 0 else -1
+    return Label(text, (first.at[0], first.at[1] + 1.5 * LABEL_PITCH_MM * away), first.ends_there, size=0.8)
 
 
 def _staircase(flags: Sequence[_Flag], side: _Side, edge: float) -> list[Point]:
@@ -132,7 +149,9 @@ def summary(drawing: Drawing, layer: str) -> str:
     """What the user is told of the markers."""
     if not drawing.circles:
         return "No pin needs a marker."
-    return f"{plural(len(drawing.circles), 'pin')} marked in KiCad, on {layer}."
+    counts = {"pin": len(drawing.circles) - drawing.cables, "cable": drawing.cables}
+    marked = " and ".join(plural(count, noun) for noun, count in counts.items() if count)
+    return f"{marked} marked in KiCad, on {layer}."
 
 
 def spread(wanted: Sequence[float], pitch: float) -> list[float]:
@@ -148,11 +167,10 @@ def spread(wanted: Sequence[float], pitch: float) -> list[float]:
     return [mean + index * pitch for index, mean in enumerate(means)]
 
 
-def _flags_by_side(audit: Audit, middle: Sequence[float]) -> dict[_Side, list[_Flag]]:
+def _flags_by_side(audit: Audit, marked: set[PinResult], middle: FloatArray) -> dict[_Side, list[_Flag]]:
     """Each connector's labels go to the nearer of the two edges that run along it."""
     sides = defaultdict(list)
     results = iter(audit.pins)
-    marked = {result for result in audit.pins if result.flagged}.difference(as_review(audit).waived)
     for connector in audit.stack.connectors:
         own = [next(results) for _ in connector.pins]
         if marked.isdisjoint(own):
@@ -170,6 +188,18 @@ def _flags_by_side(audit: Audit, middle: Sequence[float]) -> dict[_Side, list[_F
                 lane = u + pitch / 2 if in_the_way.any() else u
                 sides[side].append(_Flag(result, u, v, lane, pitch))
     return sides
+
+
+def _cable_flag(result: PinResult, low: FloatArray, high: FloatArray) -> tuple[_Side, _Flag]:
+    """Its label goes to the nearest edge of the box from `low` to `high`."""
+    at = (result.pin.x_mm, result.pin.y_mm)
+    gaps = {
+        _Side(along, outwards): abs(float(corner[1 - along]) - at[1 - along])
+        for along in (0, 1)
+        for outwards, corner in ((-1, low), (1, high))
+    }
+    side = min(gaps, key=gaps.__getitem__)
+    return side, _Flag(result, at[side.along], at[1 - side.along], at[side.along], _LARGEST_PITCH_MM)
 
 
 def _ring(flag: _Flag) -> Circle:
@@ -196,7 +226,8 @@ def _wording(result: PinResult) -> str:
     verdict = "OVER" if result.verdict == "over" else "at risk"
     guess = "" if result.origin == "declared" else " (guess)"
     level = f"{result.margin_db:+.1f} dB at {result.worst_mhz:.0f} MHz"
-    return literal(f"{pin.ref}.{pin.number} {pin.net}: {level}, {verdict}{guess}")
+    name = pin.label if pin.number == CABLE_PIN else f"{pin.ref}.{pin.number}"
+    return literal(f"{name} {pin.net}: {level}, {verdict}{guess}")
 
 
 def literal(text: str) -> str:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
 from contextlib import suppress
+from threading import Event, Thread
 
 _IDLE_S = 0.5
 
@@ -18,9 +18,9 @@ class Worker:
 
     def __init__(self, job: Callable[[], None], idle: Callable[[], None] = lambda: None) -> None:
         self._job, self._idle = job, idle
-        self._wanted = threading.Event()
+        self._wanted = Event()
         self._stopped = False
-        threading.Thread(target=self._loop, daemon=True).start()
+        Thread(target=self._loop, daemon=True).start()
 
     def request(self) -> None:
         """Ask for a run."""
@@ -39,7 +39,8 @@ class Worker:
     def _loop(self) -> None:
         while True:
             is_wanted = self._wanted.wait(_IDLE_S)
-            self._wanted.clear()
+            if is_wanted:  # A request that comes just after a time-out is for the next round.
+                self._wanted.clear()
             if self._stopped:
                 return
             with suppress(Superseded):

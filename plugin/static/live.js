@@ -119,6 +119,7 @@ function end(reason) {
 
 function receive(news) {
   Object.assign(state, news);
+  if (news.marking_problem === "") say("refusal", ""); // KiCad is free again.
   if (news.view) window.stackemc.render(news.view);
   if ("sections" in news) {
     const parts = document.createRange().createContextualFragment(news.sections);

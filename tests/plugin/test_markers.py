@@ -57,6 +57,16 @@ def test_labels_tell_a_guess_and_leave_out_what_is_quiet_or_waived():
     assert "not a compliance result" in legend
 
 
+def test_a_loud_cable_gets_one_marker_for_its_worst_net():
+    cable = [{"connector": "USB", "at_mm": [25, 70], "length_mm": 300}]
+    audit = audited((["X1", "X2", "GND"], {}), cable=cable, max_frequency_mhz=300)
+    drawing = markers.draw(audit)
+    (label,) = (label for label in drawing.labels if "cable" in label.text)
+    worst = min(audit.on_cables, key=lambda result: result.margin_db)
+    assert label.text.startswith(f"USB cable {worst.pin.net}: {worst.margin_db:.1f} dB") and label.at[1] > 70
+    assert markers.summary(drawing, "User.1") == "2 pins and 1 cable marked in KiCad, on User.1."
+
+
 def test_a_quiet_board_gets_nothing_drawn():
     assert markers.draw(audited((["LED", "GND"], {}), signal=[])) == markers.Drawing()
 
