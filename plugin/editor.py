@@ -16,8 +16,8 @@ from kipy.board_types import BoardCircle, BoardItem, BoardSegment, BoardShape, B
 from kipy.geometry import Vector2
 from kipy.proto.common import ApiStatusCode
 from kipy.proto.common.types import HorizontalAlignment, KiCadObjectType, VerticalAlignment
-from kipy.util import from_mm
 from kipy.util.board_layer import layer_from_canonical_name
+from kipy.util.units import from_mm
 
 from stackemc.core.board.sexpr import items
 from stackemc.core.errors import StackemcError
@@ -126,7 +126,7 @@ class Editor:
             pads.append(Pad())
             pads[-1].proto.id.value = pad_id
         with self._board(snapshot) as board:
-            board.clear_selection()
+            board.clear_selection()  # type: ignore[no-untyped-call]
             if not board.add_to_selection(pads):
                 raise StackemcError("this pad is no longer on the board", "Audit the board again.")
             self._kicad.run_action("common.Control.zoomFitSelection")
