@@ -90,7 +90,7 @@ class Summary:
             shown = [
                 *audit.ranked,
                 *audit.on_cables,
-                *(result for result in audit.pins if not result.verdict),
+                *(result for result in audit.all_pins if not result.verdict),
             ]
         else:
             shown = [*flagged[:FIRST_PINS]] or [*filter(None, [audit.worst]), *audit.on_cables[:1]]

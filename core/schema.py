@@ -90,6 +90,15 @@ def validate(schema: type[SchemaT], table: Mapping[str, Any], path: PathLike | N
     raise StackemcError(f"{place}: {cause}" if place else cause, "Correct it and run again.", path=path)
 
 
+def check_json_nesting(text: str, remedy: str, path: PathLike | None) -> None:
+    """Refuses JSON that is nested too deep, before a parser meets it."""
+    depth = 0
+    for token in re.finditer(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|([\[{])|([\]}])', text):
+        depth += bool(token[1]) - bool(token[2])
+        if depth > LIMIT_NESTING:
+            raise StackemcError(f"nested deeper than the limit of {LIMIT_NESTING}", remedy, path=path)
+
+
 def parse_toml(text: str, path: PathLike | None = None) -> dict[str, Any]:
     """The tables of a TOML text."""
     depth = 0

@@ -89,10 +89,10 @@ class _Flag:
 
 def draw(audit: Audit) -> Drawing:
     """The markers of the findings that no waiver covers; a cable's is for its worst net."""
-    marked = {result for result in (*audit.pins, *audit.on_cables) if result.flagged}
+    marked = {result for result in (*audit.all_pins, *audit.on_cables) if result.flagged}
     marked.difference_update(as_review(audit).waived)
     cables = {result.pin.ref: result for result in reversed(audit.on_cables) if result in marked}
-    pins = (*audit.stack.pins, *(result.pin for result in cables.values()))
+    pins = [result.pin for result in (*audit.all_pins, *cables.values())]
     corners = np.array(
         [*audit.stack.outline.exterior.coords, *((pin.x_mm, pin.y_mm) for pin in pins)]
         + [point for edge in audit.board.edges for point in edge]
@@ -170,8 +170,8 @@ def spread(wanted: Sequence[float], pitch: float) -> list[float]:
 def _flags_by_side(audit: Audit, marked: set[PinResult], middle: FloatArray) -> dict[_Side, list[_Flag]]:
     """Each connector's labels go to the nearer of the two edges that run along it."""
     sides = defaultdict(list)
-    results = iter(audit.pins)
-    for connector in audit.stack.connectors:
+    results = iter(audit.all_pins)
+    for connector in (each for port in audit.ports for each in port.stack.connectors):
         own = [next(results) for _ in connector.pins]
         if marked.isdisjoint(own):
             continue

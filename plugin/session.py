@@ -173,7 +173,7 @@ class Session:
             self._auditor.check()
             sections = self._state["sections"] if audit is self._audit else ""
             self._audit = audit
-            pads = [list(pin.uuids) for pin in audit.stack.pins] if audit else []
+            pads = [list(result.pin.uuids) for result in audit.all_pins] if audit else []
             self._state.update(view=view, pads=pads, form=controls, problem=problem, sections=sections or "")
 
     def _follow(self, audit: Audit | None) -> None:

@@ -42,7 +42,7 @@ def command(
     output.write_json(json_path, {"file": str(target), **draft.document})
     for warning in draft.stack.warnings:
         output.tell(f"Warning: {warning}")
-    joined = ", ".join(connector.ref for connector in draft.stack.connectors)
+    joined = ", ".join(draft.document["connectors"])
     output.tell(
         f"Wrote {target}: {joined}, {draft.stack.height_mm:g} mm high;"
         f" signals: {len(draft.guesses)} guessed, {len(draft.unknown_nets)} unknown.\n"

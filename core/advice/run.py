@@ -120,6 +120,11 @@ def _cautions(bench: Bench, fixes: Sequence[Fix], pinout: Pinout | None) -> Iter
     moves = bool(pinout and pinout.moves) or any(fix.change.moves for fix in fixes)
     if moves and (halves := listed(bench.audit.stack.counterparts)):
         yield f"Make each change of a pin on the other board's half too, which is in this file: {halves}."
+    if others := [" + ".join(port.stack.refs) for port in bench.audit.others]:
+        yield (
+            f"These margins are of {listed(bench.audit.stack.refs)}, the worst port. Name {listed(others)}"
+            " with --connector for advice on each."
+        )
     gains = [fix.gain_db for fix in fixes if not fix.change.nets]
     if pinout and pinout.margin_after_db is not None:
         gains.append(pinout.margin_after_db - bench.before.margin_db)

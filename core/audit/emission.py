@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stackemc.core.models.sweep import Stretch, Sweep, field_power
+from stackemc.core.models.sweep import Stretch, Sweep
 from stackemc.core.signals.model import Signal
 from stackemc.core.signals.spectrum import pair_correlation, source_volts
-from stackemc.core.units import ComplexArray, FloatArray, IntArray
+from stackemc.core.units import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,37 +69,14 @@ class Sources:
                     pair = sorted({port, int(self.partners[port])})
                     if port == pair[0]:
                         alone = power if pair == group else self._power(stretch, columns, pair)
-                        each[np.ix_(stretch.rows, pair)] = alone.max(axis=1, keepdims=True)
+                        each[stretch.rows[:, None], pair] = alone.max(axis=1, keepdims=True)
             total[stretch.rows] = together.max(axis=1)
         return np.sqrt(each), np.sqrt(total)
 
     def _power(self, stretch: Stretch, columns: Sequence[int], ports: list[int]) -> FloatArray:
-        driven, block = [columns[port] for port in ports], np.ix_(stretch.rows, ports)
+        driven, block = [columns[port] for port in ports], (stretch.rows[:, None], ports)
         power = stretch.power(driven, self.volts[block])
         return power + stretch.power(driven, self.common[block]) if self.common[block].any() else power
-
-    def emit(self, blocks: Iterable[ComplexArray]) -> tuple[FloatArray, FloatArray]:
-        """V/m of each port [frequencies, ports], with any partner, and of all [frequencies].
-
-        `blocks` are fields per volt, [frequencies, directions, 2, ports], for the frequencies in order.
-        """
-        paired = np.flatnonzero(self.partners != np.arange(len(self.partners)))
-        members = (self.groups[:, None] == np.arange(self.groups.max() + 1)).astype(float)
-        each, total, start = [], [], 0
-        for block in blocks:
-            rows = slice(start, start + len(block))
-            start += len(block)
-            alone = np.zeros((*block.shape[:2], block.shape[3]))
-            together = np.zeros(block.shape[:2])
-            for volts in (self.volts, self.common) if len(paired) else (self.volts,):
-                fields = block * volts[rows, None, None]
-                grouped = (fields.reshape(-1, len(members)) @ members).reshape(*block.shape[:3], -1)
-                together += field_power(grouped).sum(axis=2)
-                fields[..., paired] += fields[..., self.partners[paired]]
-                alone += field_power(fields)
-            each.append(alone.max(axis=1))
-            total.append(together.max(axis=1))
-        return np.sqrt(np.concatenate(each)), np.sqrt(np.concatenate(total))
 
 
 def emissions(

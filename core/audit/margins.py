@@ -25,6 +25,7 @@ from stackemc.core.signals.limits import Limit, bandwidth, get_limit, scan_top
 from stackemc.core.signals.model import PLAIN_LOGIC, Signal
 from stackemc.core.signals.spectrum import fundamental, harmonics
 from stackemc.core.stack.model import Stack
+from stackemc.core.stack.notes import listed
 from stackemc.core.units import MHZ, SITE_CORRECTION_DB, FloatArray, Progress, db, dbuv, no_progress
 
 SHOWN_UP_TO = 3000 * MHZ
@@ -65,7 +66,7 @@ def evaluate(
         sweep=None,
     )
     if not network.driven:
-        return replace(audit, warnings=(*audit.warnings, "No pin of the stack carries a signal."))
+        return replace(audit, warnings=(*audit.warnings, f"No pin of {listed(stack.refs)} carries a signal."))
     response = _respond(network, settings, top, progress)
     sweep = _sweep(response, network.loads, network.driven, progress=progress)
     frequencies = _grid(sweep, carried, audit.limit, top)

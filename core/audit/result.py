@@ -77,7 +77,10 @@ class Total:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Audit:
-    """The result of an audit. `pins` is in the order of `stack.pins`."""
+    """The result of an audit. `pins` is in the order of `stack.pins`.
+
+    On a board with several ports of one kind, this is the audit of the worst, and `others` are the rest.
+    """
 
     board: Board
     stack: Stack
@@ -98,6 +101,17 @@ class Audit:
     """None where the stack has no signal pin."""
     cables: CableAudit | None = None
     """None where the settings declare no cable."""
+    others: tuple[Audit, ...] = ()
+
+    @property
+    def ports(self) -> tuple[Audit, ...]:
+        """This audit and `others`."""
+        return (self, *self.others)
+
+    @cached_property
+    def all_pins(self) -> tuple[PinResult, ...]:
+        """`pins`, and then those of `others`."""
+        return tuple(result for port in self.ports for result in port.pins)
 
     @property
     def on_cables(self) -> tuple[PinResult, ...]:
@@ -106,14 +120,14 @@ class Audit:
 
     @cached_property
     def ranked(self) -> tuple[PinResult, ...]:
-        """The signal pins, worst first: flagged ones by margin, unknown ones by coupling, the rest."""
+        """All signal pins, worst first: flagged ones by margin, unknown ones by coupling, the rest."""
 
         def badness(result: PinResult) -> tuple[int, float, int]:
             tier = 0 if result.flagged else min(VERDICTS.index(result.verdict or "clear"), 3)
             margin = float("inf") if result.margin_db is None else result.margin_db
             return tier, margin, result.coupling_rank or 0
 
-        return tuple(sorted((result for result in self.pins if result.verdict), key=badness))
+        return tuple(sorted((result for result in self.all_pins if result.verdict), key=badness))
 
     @property
     def worst(self) -> PinResult | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from stackemc.core.audit.margins import evaluate
@@ -41,7 +43,9 @@ def audit_board(
     try:
         stack = find_stack(board, settings, host)
         nets = signal_nets(board, stack)
-        audit = evaluate(board, stack, assign_signals(nets, settings), settings, progress)
+        assignment = assign_signals(nets, settings)
+        ports = (stack, *stack.other_ports)
+        audit = _together([evaluate(board, port, assignment, settings, progress) for port in ports])
         if not settings.cable:
             return replace(audit, assumptions=(*audit.assumptions, _NO_CABLES))
         from stackemc.core.cables.audit import with_cables
@@ -50,3 +54,14 @@ def audit_board(
     except StackemcError as error:
         error.path = error.path or board.path
         raise
+
+
+def _together(ports: Sequence[Audit]) -> Audit:
+    """The worst port's audit, holding the others, with the assumptions and warnings of all."""
+    worst = min(ports, key=lambda port: (port.worst.margin_db or 0.0) if port.worst else math.inf)
+    return replace(
+        worst,
+        others=tuple(port for port in ports if port is not worst),
+        assumptions=tuple(dict.fromkeys(text for port in ports for text in port.assumptions)),
+        warnings=tuple(dict.fromkeys(text for port in ports for text in port.warnings)),
+    )

@@ -100,7 +100,8 @@ def _describe_gap(loose: Sequence[LineString]) -> str:
         x, y = loose[0].coords[0][:2]
         return f"the outline on Edge.Cuts is open near ({x:.3f}, {y:.3f}) mm"
     gap, (x1, y1), (x2, y2) = min(wide)
+    more = f", among {len(ends)} loose ends" if len(ends) > 2 else ""
     return (
         f"the outline on Edge.Cuts has a gap of {gap:.3f} mm"
-        f" between ({x2:.3f}, {y2:.3f}) and ({x1:.3f}, {y1:.3f}) mm"
+        f" between ({x2:.3f}, {y2:.3f}) and ({x1:.3f}, {y1:.3f}) mm{more}"
     )

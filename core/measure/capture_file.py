@@ -14,7 +14,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from stackemc.core.errors import StackemcError
 from stackemc.core.files import PathLike, plain, read_text, write_atomic
-from stackemc.core.schema import LIMIT_NESTING, Document, Number, Schema, validate
+from stackemc.core.schema import Document, Number, Schema, check_json_nesting, validate
 from stackemc.core.units import FloatArray
 from stackemc.core.version import VERSION
 
@@ -150,15 +150,7 @@ def parse_capture(text: str, path: PathLike | None = None) -> Capture:
 
 
 def _load_json(text: str, path: PathLike | None) -> dict[str, Any]:
-    depth = 0
-    for token in re.finditer(r'"[^"\\]*(?:\\.[^"\\]*)*"|([\[{])|([\]}])', text):
-        depth += bool(token[1]) - bool(token[2])
-        if depth > LIMIT_NESTING:
-            raise StackemcError(
-                f"the capture is nested deeper than the limit of {LIMIT_NESTING}",
-                "Restore it from a copy.",
-                path=path,
-            )
+    check_json_nesting(text, "Restore it from a copy.", path)
     try:
         document: dict[str, Any] = json.loads(text)
     except ValueError as error:

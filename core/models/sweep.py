@@ -167,14 +167,6 @@ class Sweep:
         for rows in np.flatnonzero(~fitted)[:, None]:
             yield Stretch(rows, np.ones((1, 1), complex), self.solve(frequencies[rows[0]]))
 
-    def fields(self, frequencies: FloatArray) -> Iterator[ComplexArray]:
-        """TEMPORARY"""
-        blocks = {}
-        for stretch in self.stretches(frequencies):
-            block = np.einsum("fn,pnd->fdp", stretch.blend, stretch.solved.fields, optimize=True)
-            blocks.update(zip(stretch.rows.tolist(), block.reshape(len(block), 2, -1, block.shape[-1])))
-        yield np.array([blocks[k] for k in sorted(blocks)]).swapaxes(1, 2)
-
     def transfer(self, frequencies: FloatArray) -> FloatArray:
         """The largest field over all directions in V/m at 3 m, [frequencies, driven]."""
         powers = np.empty((len(frequencies), len(self.driven)))
@@ -203,12 +195,6 @@ class Sweep:
         """A grid in Hz from 30 MHz up, dense enough at every peak."""
         poles = self._fit[0].poles() if self._fit else np.zeros(0, dtype=complex)
         return peak_grid(poles, LOWEST_FREQUENCY, self.high)
-
-
-def field_power(fields: ComplexArray) -> FloatArray:
-    """|E|² of fields [frequencies, directions, 2, …], summed over the polarisations."""
-    squares = fields.real**2 + fields.imag**2
-    return np.asarray(squares[:, :, 0] + squares[:, :, 1])
 
 
 def peak_grid(poles: ComplexArray, low: float, high: float) -> FloatArray:

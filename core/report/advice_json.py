@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from stackemc.core.advice.result import Advice, Fix, Pinout
 from stackemc.core.audit.result import DISCLAIMER, Audit
 from stackemc.core.report.audit_json import rounded
-from stackemc.core.stack.model import Pin
+from stackemc.core.stack.model import Pin, Stack
 from stackemc.core.version import VERSION
 
 
@@ -33,7 +34,7 @@ def advice_document(advice: Advice) -> dict[str, Any]:
             "margin_after_db": rounded(plan.margin_after_db),
             "fixes": [_fix(audit, fix) for fix in plan.fixes],
         },
-        "pinout": advice.pinout and _pinout(advice.pinout),
+        "pinout": advice.pinout and _pinout(audit.stack, advice.pinout),
         "notes": list(advice.notes),
         "assumptions": list(audit.assumptions),
         "warnings": list(audit.warnings),
@@ -49,7 +50,7 @@ def _fix(audit: Audit, fix: Fix) -> dict[str, Any]:
         "margin_after_db": rounded(fix.margin_after_db),
         "gain_db": rounded(fix.gain_db),
         "guessed": fix.guessed,
-        "moves": [_move(change.pin(pin, audit.stack)) for pin in sorted(change.moves)],
+        "moves": _moves(audit.stack, [change.pin(pin, audit.stack) for pin in sorted(change.moves)]),
         "posts": [
             {"name": post.name, "x_mm": post.x_mm, "y_mm": post.y_mm, "radius_mm": post.radius_mm}
             for post in change.posts
@@ -64,20 +65,31 @@ def _fix(audit: Audit, fix: Fix) -> dict[str, Any]:
     }
 
 
-def _move(pin: Pin) -> dict[str, Any]:
+def _moves(stack: Stack, changed: Sequence[Pin]) -> list[dict[str, Any]]:
+    """Where the file holds both boards, the other half's pins change too, under that board's net names."""
+    before = {(pin.x_mm, pin.y_mm): pin.net for pin in stack.pins}
+    across = {pin.net: pin.mate.net for pin in stack.pins if pin.mate and pin.role != "open"}
+    return [
+        *(_move(pin, before[pin.x_mm, pin.y_mm], pin.net) for pin in changed),
+        *(_move(pin.mate, pin.mate.net, across.get(pin.net, "")) for pin in changed if pin.mate),
+    ]
+
+
+def _move(pin: Pin, net_before: str, net: str) -> dict[str, Any]:
     return {
         "ref": pin.ref,
         "number": pin.number,
-        "net": pin.net,
+        "net": net,
+        "net_before": net_before,
         "x_mm": round(pin.x_mm, 6),
         "y_mm": round(pin.y_mm, 6),
     }
 
 
-def _pinout(pinout: Pinout) -> dict[str, Any]:
+def _pinout(stack: Stack, pinout: Pinout) -> dict[str, Any]:
     return {
         "text": pinout.text,
         "margin_after_db": rounded(pinout.margin_after_db),
-        "moves": [{**_move(move.after), "net_before": move.before.net} for move in pinout.moves],
-        "modest": pinout.modest and _pinout(pinout.modest),
+        "moves": _moves(stack, [move.after for move in pinout.moves]),
+        "modest": pinout.modest and _pinout(stack, pinout.modest),
     }

@@ -6,6 +6,7 @@ import csv
 import io
 
 from stackemc.core.advice.result import Pinout
+from stackemc.core.report.spreadsheet import cell_text
 
 
 def moves_csv(pinout: Pinout) -> str:
@@ -16,10 +17,5 @@ def moves_csv(pinout: Pinout) -> str:
     for move in pinout.moves:
         pin = move.before
         cells = [pin.ref, pin.number, pin.net, move.after.net, move.source.number if move.source else ""]
-        writer.writerow(map(_as_text, cells))
+        writer.writerow(map(cell_text, cells))
     return text.getvalue()
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would take +5V for a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -5,7 +5,7 @@ Plain scripts draw the page from one JSON value, `audit_view(audit)`. A live pag
 - `window.stackemc.render(view)` redraws everything, keeping the chosen pin, sort, filter and zoom.
 - `window.stackemc.choose(index)` chooses a pin from outside, and dispatches nothing.
 - When the user chooses a pin, `document` gets a `stackemc:pin` CustomEvent whose `detail` is the pin's index
-  in `audit.pins`.
+  in `audit.all_pins`.
 - A template may extend `audit.html` and be filled in with `view=None`, to start with no data. Its blocks are
   `head`, `status` (under the title), `empty` (shown until the first `render`), `pin_actions` (beside the
   chosen pin's name) and `scripts` (call `super()` first).

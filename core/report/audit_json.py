@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +25,6 @@ def audit_document(audit: Audit | Review) -> dict[str, Any]:
     """An audit, or its review against a baseline, in JSON's own types."""
     review = as_review(audit)
     audit = review.audit
-    results = iter(audit.pins)
-    total = audit.total
     return {
         "format": 1,
         "stackemc": VERSION,
@@ -41,22 +39,9 @@ def audit_document(audit: Audit | Review) -> dict[str, Any]:
             "footprints": len(audit.board.footprints),
             "pads": len(audit.board.pads),
         },
-        "stack": {
-            "height_mm": audit.stack.height_mm,
-            "resonances_mhz": [round(peak, 1) for peak in audit.resonances_mhz],
-            "posts": len(audit.stack.posts),
-            "sum_margin_db": total and rounded(total.margin_db),
-            "sum_worst_mhz": total and rounded(total.worst_mhz, 3),
-        },
-        "connectors": [
-            {
-                "ref": connector.ref,
-                "family": connector.family,
-                "standard": connector.standard,
-                "pins": [_pin(review, next(results)) for _ in connector.pins],
-            }
-            for connector in audit.stack.connectors
-        ],
+        "stack": _stack(audit),
+        "other_ports": [_stack(port) for port in audit.others],
+        "connectors": [connector for port in audit.ports for connector in _connectors(review, port)],
         "cables": audit.cables and cables_part(audit.cables, review.waived),
         "assumptions": list(audit.assumptions),
         "warnings": list(review.warnings),
@@ -78,8 +63,33 @@ def run_document(outcomes: Sequence[Review | Unaudited]) -> dict[str, Any]:
     }
 
 
-def _pin(review: Review, result: PinResult) -> dict[str, Any]:
-    pin, signal, waiver = result.pin, result.signal, review.waived.get(result)
+def _stack(audit: Audit) -> dict[str, Any]:
+    total = audit.total
+    return {
+        "refs": list(audit.stack.refs),
+        "height_mm": audit.stack.height_mm,
+        "resonances_mhz": [round(peak, 1) for peak in audit.resonances_mhz],
+        "posts": len(audit.stack.posts),
+        "sum_margin_db": total and rounded(total.margin_db),
+        "sum_worst_mhz": total and rounded(total.worst_mhz, 3),
+    }
+
+
+def _connectors(review: Review, port: Audit) -> Iterator[dict[str, Any]]:
+    """Each connector, followed by its other half where the file holds both boards."""
+    results = iter(port.pins)
+    for connector in port.stack.connectors:
+        own = [next(results) for _ in connector.pins]
+        kind = {"family": connector.family, "standard": connector.standard}
+        pins = [_pin(review, result, result.pin) for result in own]
+        yield {"ref": connector.ref, **kind, "mates": None, "pins": pins}
+        if mates := [(result, result.pin.mate) for result in own if result.pin.mate]:
+            pins = [_pin(review, result, mate) for result, mate in mates]
+            yield {"ref": mates[0][1].ref, **kind, "mates": connector.ref, "pins": pins}
+
+
+def _pin(review: Review, result: PinResult, pin: Pin) -> dict[str, Any]:
+    signal, waiver = result.signal, review.waived.get(result)
     return {
         "number": pin.number,
         "x_mm": round(pin.x_mm, 6),

@@ -106,24 +106,36 @@ def pin_cells(result: PinResult, verdict: str) -> list[str]:
 
 def verdict_counts(audit: Audit) -> dict[Verdict, int]:
     """How many signal pins have each verdict, worst first."""
-    counts = Counter(result.verdict for result in audit.pins)
+    counts = Counter(result.verdict for result in audit.all_pins)
     return {verdict: counts[verdict] for verdict in VERDICTS}
 
 
 def stack_text(audit: Audit) -> str:
     """What was audited, in one line."""
     stack = audit.stack
-    refs = ", ".join(connector.ref or "(no reference)" for connector in stack.connectors)
     return (
-        f"{refs}: {plural(len(stack.pins), 'pin')}, {stack.height_mm:g} mm high,"
+        f"{_refs(audit)}: {plural(len(stack.pins), 'pin')}, {stack.height_mm:g} mm high,"
         f" {plural(len(stack.posts), 'post')}; {audit.limit.title} at 3 m, {audit.settings.model} model"
     )
+
+
+def _refs(audit: Audit) -> str:
+    return ", ".join(ref or "(no reference)" for ref in audit.stack.refs)
+
+
+def _other_ports(audit: Audit) -> str:
+    named = (
+        _refs(port) + (f" ({decibels(port.worst.margin_db)})" if port.worst else "") for port in audit.others
+    )
+    rest = f"Each is a stack of its own; resonances, sums, cables and fixes are those of {_refs(audit)}."
+    return f"{'; '.join(named)}. {rest}" if audit.others else ""
 
 
 def facts(audit: Audit) -> list[tuple[str, str]]:
     """What is said of the stack as a whole, each under its name."""
     counts = ", ".join(f"{count} {verdict}" for verdict, count in verdict_counts(audit).items() if count)
     named = (
+        ("Other ports", _other_ports(audit)),
         ("Signal pins", counts and f"{counts}."),
         ("Resonances", _resonances(audit)),
         *_totals(audit),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -21,7 +22,7 @@ _USUAL_PITCH_MM = 2.54
 
 
 def audit_view(audit: Audit | Review) -> dict[str, Any]:
-    """What `window.stackemc.render` takes, in JSON's own types. `pins` is in the order of `audit.pins`."""
+    """What `window.stackemc.render` takes, in JSON's own types. `pins` is in the order of `all_pins`."""
     review = as_review(audit)
     audit = review.audit
     ranks = {result: rank for rank, result in enumerate(audit.ranked)}
@@ -36,9 +37,11 @@ def audit_view(audit: Audit | Review) -> dict[str, Any]:
             ["Waived", f"{text.plural(len(review.waived), 'pin')}." if review.waived else ""],
             ["Baseline", difference_text(difference) if difference else ""],
         ],
-        "board": _board(audit.stack),
+        "board": _board([port.stack for port in audit.ports]),
         "plot": _plot(audit),
-        "pins": [_pin(review, result, ranks.get(result)) for result in audit.pins],
+        "pins": [
+            _pin(review, port, result, ranks.get(result)) for port in audit.ports for result in port.pins
+        ],
         "worst_pin": audit.worst and audit.pins.index(audit.worst),
         "lists": {
             "warnings": list(review.warnings),
@@ -62,7 +65,7 @@ def _plot(audit: Audit) -> dict[str, Any] | None:
     }
 
 
-def _pin(review: Review, result: PinResult, rank: int | None) -> dict[str, Any]:
+def _pin(review: Review, port: Audit, result: PinResult, rank: int | None) -> dict[str, Any]:
     pin, waiver = result.pin, review.waived.get(result)
     view: dict[str, Any] = {
         "label": pin.label,
@@ -81,8 +84,8 @@ def _pin(review: Review, result: PinResult, rank: int | None) -> dict[str, Any]:
         "return": _cell(result.nearest_return_mm, text.return_text(result)),
         "clock": _cell(result.max_clock_mhz, text.clock_text(result)),
         "coupling": result.coupling_rank,
-        "worst_point": worst_point(review.audit, result),
-        "spectra": pin_spectra(review.audit, result),
+        "worst_point": worst_point(port, result),
+        "spectra": pin_spectra(port, result),
     }
     return {key: value for key, value in view.items() if value is not None}
 
@@ -91,14 +94,16 @@ def _cell(value: float | None, shown: str) -> dict[str, Any] | None:
     return {"value": rounded(value), "text": shown} if shown else None
 
 
-def _board(stack: Stack) -> dict[str, Any]:
+def _board(stacks: Sequence[Stack]) -> dict[str, Any]:
+    hosts = dict.fromkeys(stack.host_outline for stack in stacks if stack.host_outline)
     return {
-        "outline": _rings(stack.outline),
-        "host": _rings(stack.host_outline) if stack.host_outline else [],
-        "posts": [_post(post) for post in stack.posts],
-        "holes": [_post(hole) for hole in stack.free_holes],
+        "outline": [_rings(outline) for outline in dict.fromkeys(stack.outline for stack in stacks)],
+        "host": [_rings(host) for host in hosts],
+        "posts": [_post(post) for stack in stacks for post in stack.posts],
+        "holes": [_post(hole) for stack in stacks for hole in stack.free_holes],
         "connectors": [
             {"ref": connector.ref, "pins": len(connector.pins), "pitch": _pitch(connector)}
+            for stack in stacks
             for connector in stack.connectors
         ],
     }

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import math
-import re
 from dataclasses import asdict
 from typing import Any
 
@@ -13,6 +12,7 @@ from stackemc.core.files import plain
 from stackemc.core.measure.peak import Peak
 from stackemc.core.measure.result import Compared, Comparison
 from stackemc.core.measure.setup import setup_document
+from stackemc.core.report.spreadsheet import cell_text
 from stackemc.core.units import MHZ
 
 CURVES = (
@@ -84,7 +84,7 @@ def comparison_csv(comparison: Comparison) -> str:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(["measurement", "frequency_mhz", *CURVES, "trusted", "untrusted_because", "simulated"])
     for compared in comparison.measurements:
-        name, simulated = _as_text(compared.name), _flag(compared.simulated)
+        name, simulated = cell_text(compared.name), _flag(compared.simulated)
         curves = zip(*(getattr(compared, curve).tolist() for curve in CURVES))
         for k, (frequency, values) in enumerate(zip(compared.frequencies_mhz, curves)):
             cells = [f"{value:.3f}" if math.isfinite(value) else "" for value in values]
@@ -95,8 +95,3 @@ def comparison_csv(comparison: Comparison) -> str:
 
 def _flag(value: bool) -> str:
     return "true" if value else "false"
-
-
-def _as_text(text: str) -> str:
-    """So that a spreadsheet runs no part of it as a formula, even if it splits at semicolons or tabs."""
-    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)

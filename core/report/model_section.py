@@ -47,7 +47,7 @@ def model_section(audit: Audit, overlay: bool = False, progress: Progress = no_p
     assert audit.sweep is not None
     result = audit.worst or min(audit.ranked, key=lambda each: each.coupling_rank or 0)
     wire = audit.network.pins.index(audit.pins.index(result))
-    sweeps = {}
+    sweeps: dict[str, Sweep] = {}
     for model in reversed(MODELS):
         if overlay or model != "fullwave" or model == audit.settings.model:
             own = model == audit.settings.model
@@ -145,7 +145,9 @@ def _plate(solved: Fullwave, currents: ComplexArray) -> dict[str, object]:
     low, size = corners.min(axis=(0, 1)), np.ptp(corners, axis=(0, 1))
     margin = 0.03 * size.max()
     return {
-        "cells": [_Cell(_points(*cell.T, 2), colour) for cell, colour in zip(corners, colours)],
+        "cells": [
+            _Cell(_points(cell[:, 0], cell[:, 1], 2), colour) for cell, colour in zip(corners, colours)
+        ],
         "box": " ".join(f"{value:.2f}" for value in (*(low - margin), *(size + 2 * margin))),
         "dot": round(size.max() / 130, 3),
     }

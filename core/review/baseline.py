@@ -15,7 +15,7 @@ from pydantic import model_validator
 from stackemc.core.errors import StackemcError
 from stackemc.core.files import PathLike, read_text
 from stackemc.core.names import CABLE_PIN, Verdict, pin_label
-from stackemc.core.schema import LIMIT_NESTING, AnyCase, Number, Schema, validate
+from stackemc.core.schema import AnyCase, Number, Schema, check_json_nesting, validate
 from stackemc.core.settings.review import Name
 
 LIMIT_MB = 50
@@ -138,6 +138,7 @@ class _Cables(_Stored):
 
 class _Connector(_Stored):
     ref: Name
+    mates: Optional[Name] = None
     pins: tuple[_Pin, ...]
 
 
@@ -183,6 +184,7 @@ def _old_board(audit: _Audit) -> OldBoard:
     pins = (
         OldPin(connector.ref, pin.number, pin.net, pin.x_mm, pin.y_mm, pin.verdict, pin.margin_db)
         for connector in audit.connectors
+        if connector.mates is None
         for pin in connector.pins
     )
     on_cables = (
@@ -196,11 +198,7 @@ def _old_board(audit: _Audit) -> OldBoard:
 def _parse(text: str, path: PathLike) -> Any:
     if not text.strip():
         raise StackemcError("the file is empty", _REMEDY, path=path)
-    depth = 0
-    for token in re.finditer(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|([\[{])|([\]}])', text):
-        depth += bool(token[1]) - bool(token[2])
-        if depth > LIMIT_NESTING:
-            raise StackemcError(f"nested deeper than the limit of {LIMIT_NESTING}", _REMEDY, path=path)
+    check_json_nesting(text, _REMEDY, path)
     try:
         return json.loads(text, object_pairs_hook=_table)
     except json.JSONDecodeError as error:

@@ -50,7 +50,7 @@ class Draft:
     def document(self) -> dict[str, Any]:
         """The findings, for JSON."""
         return {
-            "connectors": [connector.ref for connector in self.stack.connectors],
+            "connectors": [ref for port in (self.stack, *self.stack.other_ports) for ref in port.refs],
             "height_mm": self.stack.height_mm,
             "guessed_signals": [signal_table(net, signal) for net, signal in self.guesses.items()],
             "unknown_nets": self.unknown_nets,
@@ -73,7 +73,7 @@ def draft_settings(board: Board, settings: Settings) -> Draft:
 
 
 def _with_connectors(board: Board, settings: Settings, stack: Stack) -> Settings:
-    """Names the detected connectors, unless their references mean something else, as repeated ones do."""
+    """Names the detected connectors, unless that would mean something else, as with repeated references."""
     named = settings.overridden(connectors=_refs(stack))
     try:
         again = find_stack(board, named)
@@ -95,7 +95,7 @@ def signal_table(net: str, signal: Signal) -> dict[str, Any]:
 
 
 def _refs(stack: Stack) -> list[str]:
-    return list(dict.fromkeys(connector.ref for connector in stack.connectors))
+    return list(dict.fromkeys(stack.refs))
 
 
 def _prose(text: str) -> list[str]:
@@ -141,7 +141,10 @@ def _stack(draft: Draft) -> Iterator[str]:
     parts = (f"{it.ref} ({it.standard or it.family}, {len(it.pins)} pins)" for it in stack.connectors)
     holes = ", ".join(sorted(hole.name for hole in stack.free_holes))
     yield ""
-    yield from _key(draft, "connectors", _refs(stack), f"What joins the boards: {', '.join(parts)}.")
+    others = ", ".join(" + ".join(port.refs) for port in stack.other_ports)
+    about = f"What joins the boards: {', '.join(parts)}."
+    about += others and f" While none is named, these ports are audited too: {others}."
+    yield from _key(draft, "connectors", _refs(stack), about)
     yield from _key(draft, "height_mm", stack.height_mm, "The gap between the boards. Measure it if you can.")
     radii = sorted({round(pin.radius_mm, 4) for pin in stack.pins})
     yield from _key(draft, "pin_radius_mm", radii[0], "The radius of a round pin that acts like a contact.")

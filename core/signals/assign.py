@@ -32,12 +32,13 @@ class Assignment:
 
 
 def signal_nets(board: Board, stack: Stack) -> list[tuple[str, str]]:
-    """The stack's signal nets for `assign_signals`, with the function of every pad that they reach.
+    """The signal nets of all ports, for `assign_signals`, with the function of every pad that they reach.
 
     Where those and its name say nothing of a net, what lies beyond its series resistors is added.
     """
-    functions = {pin.net: [""] for pin in stack.pins if pin.role == "signal"}
-    own = [(pin.net, pin.function) for pin in stack.pins]
+    pins = [pin for port in (stack, *stack.other_ports) for pin in port.pins]
+    functions = {pin.net: [""] for pin in pins if pin.role == "signal"}
+    own = [(pin.net, pin.function) for pin in pins]
     for net, function in own + [(pad.net, pad.function) for pad in board.pads]:
         if function and net in functions:
             functions[net].append(function)

@@ -232,7 +232,7 @@ def cable_connectors(board: Board, stack: Stack | None = None) -> tuple[Footprin
     """The connectors that probably carry a cable, since they neither join boards nor take jumpers."""
     joining = {(pin.x_mm, pin.y_mm) for pin in stack.pins} if stack else set()
     elsewhere = (
-        {*stack.counterparts, *(ref for port in stack.other_ports for ref in port)} if stack else set()
+        {*stack.counterparts, *(ref for port in stack.other_ports for ref in port.refs)} if stack else set()
     )
     return tuple(
         part.footprint

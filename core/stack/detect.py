@@ -21,6 +21,10 @@ from stackemc.core.stack.site import Site
 
 __all__ = ["NoStackError", "find_stack"]
 
+MOST_PORTS = 4
+MOST_PINS_OF_PORTS = 800
+"""Each port costs a solve, so past these limits the rest are only named."""
+
 
 def find_stack(board: Board, settings: StackSettings, host: Board | None = None) -> Stack:
     """The stack of a board: what the settings say of it, and the rest detected.
@@ -41,18 +45,40 @@ def _find(board: Board, settings: StackSettings, host: Board | None) -> Stack:
     notes = Notes()
     site = _site(board, settings, notes)
     host_site = None if host is None else _host_site(host, settings, notes)
-    choice, other_ports = _choose(site, host_site, settings, notes)
+    choice, *rest = _choose(site, host_site, settings, notes)
+    ports = {other: _port(other, site, settings) for other in _like_ports(choice, rest, settings)}
+    _report_rest([other for other in rest if not ports.get(other)], notes)
+    stack = _build(choice, site, host_site, settings, notes)
+    return replace(stack, other_ports=tuple(filter(None, ports.values())))
+
+
+def _like_ports(first: Choice, rest: Sequence[Choice], settings: StackSettings) -> list[Choice]:
+    """Those that are audited along with the first. Settings that give a place can mean one port only."""
+    if settings.outline_mm or settings.host_outline_mm or settings.post or settings.posts:
+        return []
+    count = min(MOST_PORTS, max(1, MOST_PINS_OF_PORTS // first.pins))
+    return [other for other in rest if other.is_like(first)][: count - 1]
+
+
+def _port(choice: Choice, site: Site, settings: StackSettings) -> Stack | None:
+    notes = Notes()
+    _report_choice(choice, notes)
+    try:
+        return _build(choice, site, None, settings, notes)
+    except StackemcError:
+        return None
+
+
+def _build(
+    choice: Choice, site: Site, host_site: Site | None, settings: StackSettings, notes: Notes
+) -> Stack:
     if {name.casefold() for name in settings.own_connectors} & {name.casefold() for name in choice.names}:
         choice = replace(choice, fit=None)
-    connectors = build_connectors(choice, site.roles, settings, notes)
+    connectors = build_connectors(choice, site.roles, settings, notes, is_one_file=host_site is None)
     pins = [pin for connector in connectors for pin in connector.pins]
     height = settings.height_mm or _height(choice, notes)
     outline, host_outline = find_plates(site, choice, pins, settings, notes)
-    is_one_file = choice.mating is not None and host is None
-    counterparts = _host_names(choice) if is_one_file else ()
-    stack = Stack(
-        outline, height, connectors, host_outline, other_ports=other_ports, counterparts=counterparts
-    )
+    stack = Stack(outline, height, connectors, host_outline)
     stack = with_posts(stack, site, _host_grounds(choice, host_site or site), settings, notes)
     _check(stack, choice, notes)
     return replace(stack, assumptions=tuple(notes.assumptions), warnings=tuple(notes.warnings))
@@ -80,10 +106,8 @@ def _host_site(host: Board, settings: StackSettings, notes: Notes) -> Site:
     return Site(host, StackSettings(ground_nets=settings.ground_nets, power_nets=settings.power_nets))
 
 
-def _choose(
-    site: Site, host: Site | None, settings: StackSettings, notes: Notes
-) -> tuple[Choice, tuple[tuple[str, ...], ...]]:
-    """The stack's connectors, and the board's other ports of the same kind."""
+def _choose(site: Site, host: Site | None, settings: StackSettings, notes: Notes) -> list[Choice]:
+    """The stack's connectors, and then those of any other stack that the board may have."""
     choices = [named_choice(site, settings.connectors)] if settings.connectors else propose(site)
     if host:
         choice, host_ports = mated_choice(site, choices, host, is_named=bool(settings.connectors))
@@ -91,12 +115,11 @@ def _choose(
         if host_ports:
             taken, others = listed(_host_names(choice)), listed(host_ports)
             notes.assume(f"The board is on the host's {taken}; {others} would fit as well", "host_outline_mm")
-        return choice, ()
+        return [choice]
     if not choices:
         raise no_stack(site)
     _report_choice(choices[0], notes)
-    _report_rest(choices[1:], notes)
-    return choices[0], tuple(other.names for other in choices[1:] if other.is_like(choices[0]))
+    return choices
 
 
 def _host_names(choice: Choice) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from shapely.geometry import Polygon
@@ -23,6 +23,8 @@ class Pin:
     role: Role
     function: str = ""
     uuids: tuple[str, ...] = ()
+    mate: Pin | None = field(default=None, compare=False, repr=False)
+    """Where the file holds both boards, the same conductor as it stands on the other one."""
 
     @property
     def label(self) -> str:
@@ -70,10 +72,18 @@ class Stack:
     assumptions: tuple[str, ...] = ()
     """Each names the setting that overrides it."""
     warnings: tuple[str, ...] = ()
-    other_ports: tuple[tuple[str, ...], ...] = ()
-    """The references of each further port like this one. Each is a stack of its own, left out of this one."""
-    counterparts: tuple[str, ...] = ()
-    """Where the file holds both boards, the references of the other board's halves of the connectors."""
+    other_ports: tuple[Stack, ...] = ()
+    """The board's further ports of the same kind. Each is a stack of its own, and no part of this one."""
+
+    @property
+    def refs(self) -> tuple[str, ...]:
+        """The references of its connectors."""
+        return tuple(connector.ref for connector in self.connectors)
+
+    @property
+    def counterparts(self) -> tuple[str, ...]:
+        """Where the file holds both boards, the references of the other board's halves of the connectors."""
+        return tuple(dict.fromkeys(pin.mate.ref for pin in self.pins if pin.mate))
 
     @cached_property
     def pins(self) -> tuple[Pin, ...]:

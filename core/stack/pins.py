@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from stackemc.core.names import Role
+from stackemc.core.names import Role, pin_label
 from stackemc.core.settings.stack import StackSettings
 from stackemc.core.stack.align import as_points
 from stackemc.core.stack.candidates import Part
@@ -36,9 +36,9 @@ def family_of(part: Part, choice: Choice) -> Family:
 
 
 def build_connectors(
-    choice: Choice, roles: NetRoles, settings: StackSettings, notes: Notes
+    choice: Choice, roles: NetRoles, settings: StackSettings, notes: Notes, *, is_one_file: bool
 ) -> tuple[Connector, ...]:
-    """The connectors with their pins, of which no two overlap."""
+    """The connectors with their pins, of which no two overlap. `is_one_file`: any mate is on this board."""
     judge = _Judge(choice, roles)
     placed = [(part, contact) for part in choice.parts for contact in part.contacts]
     placed = _one_per_place(placed)
@@ -49,15 +49,26 @@ def build_connectors(
     room = dict(zip(index.tolist(), (_FILL * gaps).tolist()))
     pins: dict[Part, list[Pin]] = defaultdict(list)
     for k, (part, contact) in enumerate(placed):
-        pad = contact.pad
         wanted = contact.blade_mm / 4 or settings.pin_radius_mm or family_of(part, choice).radius_mm
         radius = min(wanted, round(room.get(k, wanted), 3))
-        uuids = tuple(each.uuid for each in contact.pads)
-        pin = Pin(part.name, pad.number, pad.x_mm, pad.y_mm, radius, contact.net, "open", pad.function, uuids)
-        pins[part].append(replace(pin, role=judge.role(contact, pin.label)))
+        pin = _pin(part, contact, radius, judge.role(contact, pin_label(part.name, contact.pad.number)))
+        if (
+            is_one_file
+            and choice.mating
+            and part in choice.mating.pairs
+            and contact in choice.mating.partners
+        ):
+            mate = _pin(choice.mating.pairs[part], choice.mating.partners[contact], radius, pin.role)
+            pin = replace(pin, mate=mate)
+        pins[part].append(pin)
     judge.report(notes)
     _report_radii(choice, pins, settings, notes)
     return tuple(_connector(part, tuple(own), choice) for part, own in pins.items())
+
+
+def _pin(part: Part, contact: Contact, radius: float, role: Role) -> Pin:
+    pad, uuids = contact.pad, tuple(each.uuid for each in contact.pads)
+    return Pin(part.name, pad.number, pad.x_mm, pad.y_mm, radius, contact.net, role, pad.function, uuids)
 
 
 def _one_per_place(placed: list[tuple[Part, Contact]]) -> list[tuple[Part, Contact]]:

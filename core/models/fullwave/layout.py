@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry import Polygon
 
 from stackemc.core.errors import TooLargeError
@@ -45,7 +46,7 @@ class Frame:
         place = np.round(axes @ (landmark - origin), 7)
         return cls(origin, -axes if tuple(place) < (0, 0) else axes)
 
-    def local(self, points: FloatArray) -> FloatArray:
+    def local(self, points: FloatArray) -> NDArray[np.float64]:
         """Rounded to 1 nm, below which a turned board differs by rounding alone."""
         return np.round((points - self.origin) @ self.axes.T, 9)
 

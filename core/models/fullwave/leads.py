@@ -40,7 +40,7 @@ def with_leads(structure: Structure, runs: Sequence[Run]) -> Structure:
 
 def _extended(old: Structure, run: Run, earlier: Sequence[Run]) -> Structure:
     cells, length = len(old.centres), float(np.linalg.norm(run.step))
-    shifts = np.subtract.outer(*[np.arange(run.segments)] * 2)
+    shifts = np.arange(run.segments)[:, None] - np.arange(run.segments)
     plain, (tilted, crossed) = parallel_segments(np.array(run.radius), length, run.segments)
     across = _potential_to(old, run, earlier)
     potential = np.block([[old.potential, across.T], [across, plain[abs(shifts)]]])
@@ -87,7 +87,7 @@ def _maps(old: Structure, run: Run) -> list[Sparse]:
 def _potential_to(old: Structure, run: Run, earlier: Sequence[Run]) -> FloatArray:
     """[segments, the cells there already]: the mean of 1/R."""
     points = run.points(GAUSS_POINTS).reshape(-1, 3)
-    parts = []
+    parts: list[FloatArray] = []
     for sheet in old.sheets:
         part = np.empty((len(points), len(sheet)))
         for z in np.unique(points[:, 2]):

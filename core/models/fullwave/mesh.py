@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from shapely.geometry import LinearRing, Polygon
+from shapely.geometry.base import BaseGeometry
 
 from stackemc.core.models.fullwave.contour import coarsen
 from stackemc.core.units import FloatArray, IntArray
@@ -73,7 +74,7 @@ def _along(ring: LinearRing, sizing: Sizing, borrowed: FloatArray) -> FloatArray
         return np.stack([np.interp(distances, reach, corners[:, axis]) for axis in (0, 1)], axis=1)
 
     stops = list(reach)
-    candidates = shapely.points(borrowed)
+    candidates = np.asarray(shapely.points(borrowed))
     for stop in shapely.line_locate_point(
         ring, candidates[shapely.distance(ring, candidates) < 0.6 * sizing.rim]
     ):
@@ -89,7 +90,7 @@ def _along(ring: LinearRing, sizing: Sizing, borrowed: FloatArray) -> FloatArray
     return place(np.interp(np.concatenate(even), cells, probes))
 
 
-def _lattice(region: Polygon, sizing: Sizing, taken: FloatArray) -> FloatArray:
+def _lattice(region: BaseGeometry, sizing: Sizing, taken: FloatArray) -> FloatArray:
     """Points of two hexagonal lattices, each where its size is wanted and there is room."""
     left, bottom, right, top = region.bounds
     found = np.zeros((0, 2))

@@ -72,7 +72,7 @@ def reduce(structure: Structure, top: float, progress: Progress = no_progress) -
     phase = top * structure.diameter
     count = math.ceil(phase / 2 + 1.3 * phase ** (1 / 3) + 1.5)
     angles = math.pi * (np.arange(count) + 0.5) / count
-    real = np.float32 if len(structure.centres) > _SINGLE_ABOVE else np.float64
+    real: type[np.floating[Any]] = np.float32 if len(structure.centres) > _SINGLE_ABOVE else np.float64
     values = np.empty((count, *inductance.shape, 2), dtype=real)
     rounded = [part.astype(real) for part in shape_maps]
     for done, wavenumber in enumerate(top * np.cos(angles / 2)):

@@ -31,7 +31,7 @@ def current_shapes(structure: Structure, top: float, progress: Progress) -> Floa
     carry = _least_currents(structure)
     static = carry @ _joint_charges(structure)
     static /= np.sqrt((static * (energy @ static)).sum(axis=0))
-    loops = static[:, :0]
+    loops: FloatArray = static[:, :0]
     stars, _ = _extended(loops, static, energy, 1e-6)
     for done, currents in enumerate(_samples(structure, top, elastance)):
         progress("Solving the field", 0.2 + 0.5 * done / (done + 3))

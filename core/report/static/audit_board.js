@@ -28,8 +28,8 @@ function createBoard(onChoose) {
   }
 
   const places = (pins) => pins.map((pin) => pin.at);
-  const whole = () => fit([...view.board.outline[0], ...places(view.pins)], 1);
-  const withHost = () => fit([...view.board.outline[0], ...(view.board.host[0] ?? [])], 1);
+  const whole = () => fit([...view.board.outline.flat(2), ...places(view.pins)], 1);
+  const withHost = () => fit([...view.board.outline, ...view.board.host].flat(2), 1);
 
   function look(next) {
     zoomed = next;
@@ -93,8 +93,8 @@ function createBoard(onChoose) {
     const fittings = (name, items) =>
       items.map((item) => placed(name, item.at, Math.max(item.radius * camera.scale, 3), `${NAMES[name]} ${item.name}`));
     node.replaceChildren(
-      plate(outline, "outline"),
-      plate(host, "host"),
+      ...outline.map((rings) => plate(rings, "outline")),
+      ...host.map((rings) => plate(rings, "host")),
       ...fittings("hole", holes),
       ...fittings("post", posts),
       ...pinMarks(),

@@ -23,8 +23,9 @@ SMALL = stack_board(["CLK", "GND"])
 def test_a_real_board_reads_as_in_kicad(entry):
     board, facts = read_board(shared_file("boards", entry["name"] + ".kicad_pcb")), entry["facts"]
     assert (len(board.footprints), len(board.pads)) == (facts["footprints"], facts["pads"])
-    if facts["outline_area_mm2"] is None:  # KiCad gives up on gaps that this reader closes.
-        assert board.outlines
+    if facts["outline_area_mm2"] is None:
+        assert not board.outlines
+        assert "has a gap of" in board.outline_problem
     else:
         assert board.outline_area_mm2 == approx(facts["outline_area_mm2"], rel=0.005)
     for connector in facts["connectors"]:

@@ -223,8 +223,7 @@ def test_the_connectors_of_one_module_act_together_and_ports_do_not():
 
     assert refs(stack_of((60, 70), *three())) == ["J9", "J10", "J11"]
     ports = stack_of((60, 70), *three("SDA", "SCL"))
-    assert (refs(ports), ports.other_ports) == (["J9"], (("J10",), ("J11",)))
-    assert said(ports, "--connector J10")
+    assert [port.refs for port in (ports, *ports.other_ports)] == [("J9",), ("J10",), ("J11",)]
 
 
 def test_a_boards_only_connector_is_taken_if_it_is_a_socket_or_large():

@@ -65,7 +65,7 @@ def census(found):
 def test_the_connectors_are_the_labelled_ones(name):
     """A label lists every port of a host, and both halves where one file has them."""
     found, labels = stack(name), entry(name)["labels"]
-    joining = {*refs(found), *found.counterparts, *(ref for port in found.other_ports for ref in port)}
+    joining = {*refs(found), *found.counterparts, *(ref for port in found.other_ports for ref in port.refs)}
     assert joining == set(labels["interboard_refs"])
     assert len(found.pins) == PINS[name]
 
