@@ -56,7 +56,10 @@ def click_audit(desktop, page):
 
 
 def settle(page):
-    expect(page.locator("#live-status span")).to_contain_text("marked in KiCad")
+    """Waits for the markers, but not for long if the page tells why there are none."""
+    marked, problem = page.locator("#live-status", has_text="marked in KiCad"), page.locator("#live-problem")
+    expect(marked.or_(page.locator("#live-problem:visible")).first).to_be_visible()
+    assert not problem.text_content()
 
 
 def labels(desktop):
