@@ -172,9 +172,11 @@ def test_unsaved_edits_and_the_selection_count(desktop, settings, page):
 
 
 def test_a_busy_kicad_is_told_in_a_dialog_when_clearing(desktop, board):
+    """A Python with no toolkit opens the message as a page instead."""
+    tabs = len(desktop.opened())
     with desktop.busy():
         desktop.click("clear")
-        wait_for(lambda: desktop.windows("^stackemc$"), "the dialog")
+        wait_for(lambda: desktop.windows("^stackemc$") or desktop.opened()[tabs:], "the message")
         desktop.end_plugins()
     assert "KiCad is busy" in desktop.log()
 
