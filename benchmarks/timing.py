@@ -15,6 +15,8 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 SHARED = Path(os.environ.get("STACKEMC_SHARED", ROOT.parent / "shared"))
 STACKEMC = (sys.executable, "-m", "stackemc.cli")
+# An installed package has its bytecode cached.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from stackemc.core.names import DEFAULT_LIMIT, DEFAULT_MODEL, LIMITS, MODELS
+from stackemc.core.review.policy import FAILING
 
 if TYPE_CHECKING:
     from stackemc.core.settings import Settings
@@ -26,6 +27,13 @@ model_option = click.option(
 )
 limit_option = click.option(
     "--limit", type=click.Choice(LIMITS, case_sensitive=False), help=f"[default: {DEFAULT_LIMIT}]"
+)
+fail_on_option = click.option(
+    "--fail-on",
+    type=click.Choice(tuple(FAILING), case_sensitive=False),
+    default="over",
+    show_default=True,
+    help="The least verdict, on the board as it is, that gives exit status 1.",
 )
 
 

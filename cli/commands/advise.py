@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from stackemc.cli import output
-from stackemc.cli.options import board_options, board_settings, html_option, json_option
+from stackemc.cli.options import board_options, board_settings, fail_on_option, html_option, json_option
 from stackemc.core.errors import StackemcError
 from stackemc.core.files import to_json, write_atomic
-from stackemc.core.review.policy import FAILING, FailOn
+from stackemc.core.review.policy import FailOn
 
 if TYPE_CHECKING:
     from stackemc.core.advice.result import Advice
@@ -36,13 +36,7 @@ if TYPE_CHECKING:
 @click.option("--moves", "moves_path", metavar="FILE.csv", help="Write the new pin-out's table of moves.")
 @click.option("--picture", "picture_path", metavar="FILE.svg", help="Draw the pin-out before and after.")
 @click.option("--baseline", metavar="OLD.json", help="Fail only on what is new or worse than in this audit.")
-@click.option(
-    "--fail-on",
-    type=click.Choice(tuple(FAILING), case_sensitive=False),
-    default="over",
-    show_default=True,
-    help="The least verdict, on the board as it is, that gives exit status 1.",
-)
+@fail_on_option
 def command(
     board: str,
     host: str | None,

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from stackemc.cli import output
-from stackemc.cli.options import board_options, board_settings, html_option, json_option
+from stackemc.cli.options import board_options, board_settings, fail_on_option, html_option, json_option
 from stackemc.core.errors import StackemcError
-from stackemc.core.review.policy import DEFAULT_TOLERANCE_DB, FAILING, FailOn
+from stackemc.core.review.policy import DEFAULT_TOLERANCE_DB, FailOn
 
 if TYPE_CHECKING:
     from stackemc.core.advice.result import Advice
@@ -44,13 +44,7 @@ def _tolerance(ctx: click.Context, parameter: click.Parameter, value: float) -> 
     callback=_tolerance,
     help="How much worse than in the baseline a finding may get.",
 )
-@click.option(
-    "--fail-on",
-    type=click.Choice(tuple(FAILING), case_sensitive=False),
-    default="over",
-    show_default=True,
-    help="The least verdict that gives exit status 1.",
-)
+@fail_on_option
 def command(
     boards: Sequence[str],
     host: str | None,

@@ -30,7 +30,7 @@ def waiver_text(waiver: Waiver) -> str:
 def difference_text(difference: Difference) -> str:
     """As in "1 new, 2 resolved since old.json"."""
     counts = Counter(change.kind for change in difference.changes)
-    summary = ", ".join(f"{count} {kind}" for kind, count in counts.items()) or "No change"
+    summary = ", ".join(f"{count} {kind}" for kind, count in counts.items()) or "Nothing new or worse"
     return f"{summary} since {difference.file} (tolerance {difference.tolerance_db:g} dB)."
 
 

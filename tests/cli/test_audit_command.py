@@ -79,7 +79,7 @@ def test_a_waiver_passes_the_run_and_shows_in_every_output(audit, board, tmp_pat
 
 def test_a_baseline_passes_until_the_stack_gets_worse(audit, board):
     audit(board(), "--json", "old.json", status=1)
-    assert "No change since old.json" in audit(board(), "--baseline", "old.json", status=0)
+    assert "Nothing new or worse since old.json" in audit(board(), "--baseline", "old.json", status=0)
     louder = board(settings=SETTINGS + "amplitude_v = 6.6")  # Twice the swing is 6.02 dB.
     assert "worse: J1 pin 3 (CLK)" in audit(louder, "--baseline", "old.json", "--tolerance", "5.9", status=1)
     audit(louder, "--baseline", "old.json", "--tolerance", "6.1", status=0)
@@ -104,7 +104,7 @@ def test_baselines_of_one_and_of_several_boards_serve_both_kinds_of_run(audit, b
     audit(second, first, "--baseline", "both.json", status=0)
     audit(second, "--baseline", "both.json", status=0)
     text = audit(first, second, "--baseline", "one.json", status=1)
-    assert "No change since one.json" in text
+    assert "Nothing new or worse since one.json" in text
     assert "does not hold this board" in text
 
 
