@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
+import gc
 import io
 import os
 import pkgutil
@@ -57,4 +59,7 @@ def main() -> None:
     # The matrices are small, and idle BLAS threads spin; on a busy machine that costs a factor of ten.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, os.environ.get("OMP_NUM_THREADS", "1"))
+    # Imports and boards make many objects and few cycles; the collector's default costs a tenth of an audit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     cli(prog_name="stackemc")

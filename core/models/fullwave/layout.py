@@ -22,7 +22,7 @@ MOST_WIRES = 1000
 MOST_LEAD_WAVELENGTHS = 30
 _EASY_TRIANGLES = 1000
 _EASY_WIRE_UNKNOWNS = 600
-_PER_WAVELENGTH = (11.0, 9.0, 7.0)
+_PER_WAVELENGTH = (9.0, 7.0)
 CHEAPER = (
     "Lower the top frequency (max_frequency_mhz, or frequencies_mhz in a stack file),"
     " take the host as an infinite plane, or use --model plates."
@@ -102,7 +102,7 @@ def lay_out(geometry: Geometry, top_frequency: float, refinement: float = 1.0) -
         )
     segments, coarse_pins = _segments(geometry, math.tau / wavelength, refinement)
     warnings: tuple[str, ...] = ()
-    if density < _PER_WAVELENGTH[1] or coarse_pins:
+    if density < _PER_WAVELENGTH[0] or coarse_pins:
         warnings = (
             "The stack is large, so it is solved coarsely:"
             f" expect more error above {0.6 * top_frequency / MHZ:.0f} MHz.",

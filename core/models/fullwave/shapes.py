@@ -15,9 +15,9 @@ import numpy as np
 from stackemc.core.models.fullwave.structure import Structure
 from stackemc.core.units import ComplexArray, FloatArray, Progress
 
-_DROPPED = 2e-3
+_DROPPED = 4e-3
 """A sample's part that is smaller than this, in the root of its energy, adds no shape."""
-_SETTLED = 3e-2
+_SETTLED = 6e-2
 """Sampling ends once a new frequency brings less than this. The impedances' error is about its square."""
 _PROBES = 24
 _SAMPLES = (1.0, 0.45, 0.78, 0.15, 0.62, 0.9, 0.3, 0.7, 0.96, 0.53, 0.84, 0.38)

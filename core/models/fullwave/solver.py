@@ -43,14 +43,9 @@ class Fullwave(Response):
         self.owners = np.append(wires, np.full(len(self.reduced.inductance) - len(wires), -1))
         self._voltmeter = _voltmeter(structure)
         # Lobes narrow as 1/kd. A stack's are broad beyond that estimate; a long cable's are not.
-        finest = math.radians(3.75 if geometry.leads else 7.5)
-        step = float(
-            np.clip(
-                (1.5 if geometry.leads else 0.9) / (self.reduced.top * structure.diameter),
-                finest,
-                math.radians(10),
-            )
-        )
+        lobe, finest = (1.5, 3.75) if geometry.leads else (1.2, 7.5)
+        degrees = math.degrees(lobe / (self.reduced.top * structure.diameter))
+        step = math.radians(min(max(degrees, finest), 10))
         self.directions = direction_grid(step, structure.mirrored) + np.array([0, layout.frame.turn])
 
     def system(self, frequency: float) -> ComplexArray:
