@@ -1,6 +1,6 @@
 """Each model's error and time on the reference stacks, and the field solver's speed beside NEC-2.
 
-python benchmarks/models.py [--nec]      # --nec takes about four minutes, and needs the `benchmark` extra
+python benchmarks/models.py [--nec]      # --nec takes a few minutes, and needs the `benchmark` extra
 """
 
 from __future__ import annotations
@@ -54,7 +54,8 @@ def beside_nec(folder: Path) -> bool:
     own, all_pins = (measure(*STACKEMC, "predict", path, "--json", "-", repeats=5) for path in (one, every))
     nec = measure(sys.executable, ROOT / "benchmarks" / "nec.py", one, repeats=1)
     gaps = np.abs(np.subtract(json.loads(own.output)["pins"][0]["transfer_dbuv_m"], json.loads(nec.output)))
-    print(f"fullwave: {own}\nfullwave, {len(stack['pin']) - 1} pins driven: {all_pins}\nNEC-2: {nec}")
+    for name, timing in (("fullwave", own), ("fullwave, all pins but one driven", all_pins), ("NEC-2", nec)):
+        print(f"{name}: {timing.wall_s:.2f} s ({timing.cpu_s:.2f} s of CPU)")
     print(
         f"{nec.wall_s / own.wall_s:.0f} times faster; they differ by {np.median(gaps):.2f} dB at the median"
     )

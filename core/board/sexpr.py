@@ -21,10 +21,15 @@ class Quoted(str):
 
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
-# Most of a board is lists of bare words and zone fills, so each of those is a single token.
+_BARE = r'[^()"]*'
+_STYLE = rf"\((?:effects|stroke)\s{_BARE}(?:\({_BARE}(?:\({_BARE}\){_BARE})*\){_BARE})*\)"
+# Most of a board is zone fills, lists of bare words or of one text, and styles, which nothing reads. Each
+# of those is a single token.
 _TOKEN = re.compile(
     r'\s*(?:(\(pts(?:\s*\(xy [^()"]*\))+\s*\))'
     r'|\(([^()"]+)\)'
+    r'|\((\w+ "[^"\\]*)"\)'
+    rf"|({_STYLE})"
     r'|\(\s*([^\s()"]*)'
     r"|(\))"
     rf"|({_STRING})"
@@ -32,7 +37,7 @@ _TOKEN = re.compile(
     r'|(")|\Z)',
     re.DOTALL,
 )
-_POINTS, _FLAT, _OPEN, _CLOSE, _TEXT, _WORD = range(1, 7)
+_POINTS, _FLAT, _LABELLED, _SKIPPED, _OPEN, _CLOSE, _TEXT, _WORD, _UNENDED = range(1, 10)
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 _RESTORE = "Restore it from version control or from KiCad's backups folder."
 
@@ -58,8 +63,12 @@ def items(text: str, path: str) -> Iterator[tuple[Node, int]]:
     start = 0
     for token in _TOKEN.finditer(text, _body(text, path)):
         kind = token.lastindex
-        if kind == _FLAT:
-            words = token[_FLAT].split() or [""]
+        if kind in (_FLAT, _LABELLED):
+            if kind == _FLAT:
+                words: Node = token[_FLAT].split() or [""]
+            else:
+                words = token[_LABELLED].split(' "')
+                words[1] = Quoted(words[1])
             if parents:
                 node.append(words)
             else:
@@ -94,7 +103,7 @@ def items(text: str, path: str) -> Iterator[tuple[Node, int]]:
             node.append(token[_WORD])
         elif kind == _POINTS:
             node.append(["xys", token[_POINTS]])
-        elif kind is not None:
+        elif kind == _UNENDED:
             raise damaged("a quoted text never ends, so the file is cut short or damaged", token.start())
     raise damaged("the file is cut short: it ends before the board's closing bracket", len(text))
 
