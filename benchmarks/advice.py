@@ -35,17 +35,12 @@ def poor_design(count: int, pitch_mm: float, height_mm: float) -> Design:
 
 
 def example_hat() -> None:
-    """Print what the whole advice costs on a standard header, and what the best fix adds to an audit."""
+    """Print what the whole advice costs on a standard header."""
     board = EXAMPLES / "hat.kicad_pcb"
     for model in ("plates", "fullwave"):
         options = (board, "--model", model, "--fail-on", "never")
         advice = measure(*STACKEMC, "advise", *options, repeats=1)
-        closed = measure(*STACKEMC, "audit", *options)
-        bare = measure(*STACKEMC, "audit", *options, "--json", "-")
-        print(
-            f"example HAT, {model}: {advice}; the closing fix adds {closed.cpu_s - bare.cpu_s:.2f} s of CPU"
-            f" to an audit of {bare.cpu_s:.2f} s"
-        )
+        print(f"example HAT, {model}: {advice}")
 
 
 def main() -> None:

@@ -21,15 +21,22 @@ class Quoted(str):
 
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
-_BARE = r'[^()"]*'
-_STYLE = rf"\((?:effects|stroke)\s{_BARE}(?:\({_BARE}(?:\({_BARE}\){_BARE})*\){_BARE})*\)"
-# Most of a board is zone fills, lists of bare words or of one text, and styles, which nothing reads. Each
-# of those is a single token.
+
+
+def _balanced(depth: int) -> str:
+    """A pattern for words, plain texts, and lists up to `depth` deep."""
+    inner = rf"|\({_balanced(depth - 1)}\)" if depth else ""
+    return rf'[^()"]*(?:(?:"[^"\\]*"{inner})[^()"]*)*'
+
+
+# Most of a board is zone fills, short lists, and the look of fields and lines, which nothing reads. Each of
+# those is a single token.
 _TOKEN = re.compile(
     r'\s*(?:(\(pts(?:\s*\(xy [^()"]*\))+\s*\))'
     r'|\(([^()"]+)\)'
     r'|\((\w+ "[^"\\]*)"\)'
-    rf"|({_STYLE})"
+    rf'|\((property "[^"\\]*" "[^"\\]*)"{_balanced(3)}\)'
+    rf"|(\((?:effects|stroke)\s{_balanced(2)}\))"
     r'|\(\s*([^\s()"]*)'
     r"|(\))"
     rf"|({_STRING})"
@@ -37,7 +44,7 @@ _TOKEN = re.compile(
     r'|(")|\Z)',
     re.DOTALL,
 )
-_POINTS, _FLAT, _LABELLED, _SKIPPED, _OPEN, _CLOSE, _TEXT, _WORD, _UNENDED = range(1, 10)
+_POINTS, _FLAT, _LABELLED, _PROPERTY, _SKIPPED, _OPEN, _CLOSE, _TEXT, _WORD, _UNENDED = range(1, 11)
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 _RESTORE = "Restore it from version control or from KiCad's backups folder."
 
@@ -63,12 +70,12 @@ def items(text: str, path: str) -> Iterator[tuple[Node, int]]:
     start = 0
     for token in _TOKEN.finditer(text, _body(text, path)):
         kind = token.lastindex
-        if kind in (_FLAT, _LABELLED):
+        if kind in (_FLAT, _LABELLED, _PROPERTY):
             if kind == _FLAT:
                 words: Node = token[_FLAT].split() or [""]
             else:
-                words = token[_LABELLED].split(' "')
-                words[1] = Quoted(words[1])
+                parts = token[kind].split('"')
+                words = [parts[0][:-1], *map(Quoted, parts[1::2])]
             if parents:
                 node.append(words)
             else:

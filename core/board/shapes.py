@@ -28,7 +28,7 @@ class Placement:
     def place(self, point: complex) -> Point:
         """On KiCad's grid of 1 nm."""
         placed = self.origin + self.turn * point
-        return round(placed.real, 6), round(placed.imag, 6)
+        return round(placed.real * 1e6) / 1e6, round(placed.imag * 1e6) / 1e6
 
 
 ON_BOARD = Placement()
