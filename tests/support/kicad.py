@@ -22,9 +22,10 @@ from PIL import Image, ImageGrab
 from stackemc.core.version import VERSION
 from stackemc.plugin import package
 from stackemc.plugin.editor import MARKER_PREFIX
+from support import ROOT
 
 PROGRAMS = ("pcbnew", "Xvfb", "openbox", "xdotool")
-IDENTIFIER = json.loads((package.ROOT / "metadata.json").read_bytes())["identifier"]
+IDENTIFIER = json.loads((ROOT / "metadata.json").read_bytes())["identifier"]
 _TOOLBAR = (0, 0, 1600, 130)
 
 
