@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from stackemc.plugin import alert, app, package
+from support import ROOT
 from support.kicad import wait_for
 
 direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -88,7 +89,7 @@ def test_without_a_toolkit_the_message_opens_as_a_page(plugin, monkeypatch):
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in browser is a shell script")
 @pytest.mark.parametrize(("flags", "words"), [((), "KiCad is closed"), (("-S",), "cannot be loaded")])
 def test_the_real_process_shows_a_closed_kicad_and_missing_libraries(tmp_path, flags, words):
-    with zipfile.ZipFile(package.build(tmp_path)) as archive:
+    with zipfile.ZipFile(package.build(ROOT, tmp_path)) as archive:
         archive.extractall(tmp_path)
     browser, opened = tmp_path / "browser", tmp_path / "opened"
     browser.write_text('#!/bin/sh\necho "$1" > "$HOME/opened"\n')

@@ -14,6 +14,7 @@ from PIL import Image
 
 from stackemc.core import __version__
 from stackemc.plugin import package
+from support import ROOT
 
 MODULE_OF = {"kicad-python": "kipy"}
 BROUGHT_ALONG = {"markupsafe", "stackemc", "tomllib"}
@@ -21,7 +22,7 @@ BROUGHT_ALONG = {"markupsafe", "stackemc", "tomllib"}
 
 @pytest.fixture(scope="module")
 def contents(tmp_path_factory):
-    with zipfile.ZipFile(package.build(tmp_path_factory.mktemp("dist"))) as archive:
+    with zipfile.ZipFile(package.build(ROOT, tmp_path_factory.mktemp("dist"))) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
@@ -36,7 +37,7 @@ def test_it_fits_kicads_schemas(contents, name, schema):
 
 def test_the_version_has_one_source(contents):
     assert [entry["version"] for entry in json.loads(contents["metadata.json"])["versions"]] == [__version__]
-    assert __version__ not in (package.ROOT / "metadata.json").read_text()
+    assert __version__ not in (ROOT / "metadata.json").read_text()
 
 
 def test_every_action_has_its_script_and_icons(contents):
@@ -48,8 +49,8 @@ def test_every_action_has_its_script_and_icons(contents):
 
 
 def test_the_whole_core_is_inside_and_nothing_else_of_the_project(contents):
-    core = (path for path in (package.ROOT / "core").rglob("*.*") if path.suffix not in (".pyc", ".typed"))
-    assert {f"plugins/stackemc/{path.relative_to(package.ROOT).as_posix()}" for path in core} <= set(contents)
+    core = (path for path in (ROOT / "core").rglob("*.*") if path.suffix not in (".pyc", ".typed"))
+    assert {f"plugins/stackemc/{path.relative_to(ROOT).as_posix()}" for path in core} <= set(contents)
     parts = {name.split("/")[2] for name in contents if name.startswith("plugins/stackemc/")}
     assert parts == {"__init__.py", "core", "plugin"}
 

@@ -83,7 +83,7 @@ class Desktop:
         self.write(".config/kicad/9.0/fp-lib-table", "(fp_lib_table (version 7))")
         self.write(".config/kicad/9.0/pcbnew.json", json.dumps({"graphics": {"canvas_type": 2}}))
         self.plugin = home / ".local/share/kicad/9.0/3rdparty/plugins" / IDENTIFIER.replace(".", "_")
-        with zipfile.ZipFile(package.build(home / "dist")) as archive:
+        with zipfile.ZipFile(package.build(ROOT, home / "dist")) as archive:
             archive.extractall(home / "unpacked")
         shutil.copytree(home / "unpacked/plugins", self.plugin)
         if self._ready_environment:
