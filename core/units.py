@@ -43,5 +43,10 @@ def dbuv(volts: ArrayLike) -> FloatArray:
     return db(volts) + 120
 
 
+def decibels(margin_db: float | None) -> str:
+    """As in "-3.2 dB"; "" for None. Rounded as in the JSON first, so that a baseline reads the same."""
+    return "" if margin_db is None else f"{round(margin_db, 2):+.1f} dB"
+
+
 def no_progress(step: str, share: float) -> None:
     """The `Progress` that shows nothing."""

@@ -17,7 +17,7 @@ from stackemc.core.audit.result import Audit, PinResult
 from stackemc.core.names import CABLE_PIN
 from stackemc.core.report.audit_text import plural
 from stackemc.core.review.outcome import as_review
-from stackemc.core.units import FloatArray, Point
+from stackemc.core.units import FloatArray, Point, decibels
 
 TEXT_MM = 1.0
 LABEL_PITCH_MM = 1.8 * TEXT_MM
@@ -225,7 +225,7 @@ def _wording(result: PinResult) -> str:
     pin = result.pin
     verdict = "OVER" if result.verdict == "over" else "at risk"
     guess = "" if result.origin == "declared" else " (guess)"
-    level = f"{result.margin_db:+.1f} dB at {result.worst_mhz:.0f} MHz"
+    level = f"{decibels(result.margin_db)} at {result.worst_mhz:.0f} MHz"
     name = pin.label if pin.number == CABLE_PIN else f"{pin.ref}.{pin.number}"
     return literal(f"{name} {pin.net}: {level}, {verdict}{guess}")
 

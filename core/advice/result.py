@@ -92,5 +92,5 @@ class Advice:
 
 
 def signed(level_db: float) -> str:
-    """To a tenth, with its sign; never -0.0."""
-    return f"{round(level_db, 1) + 0.0:+.1f}"
+    """To a tenth, with its sign; never -0.0. Rounded as in the JSON first, like the audit's margins."""
+    return f"{round(round(level_db, 2), 1) + 0.0:+.1f}"

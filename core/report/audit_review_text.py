@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 
 from stackemc.core.audit.result import PinResult
-from stackemc.core.report.audit_text import decibels, plural
+from stackemc.core.report.audit_text import plural
 from stackemc.core.review.changes import Change
 from stackemc.core.review.outcome import Difference, Review
 from stackemc.core.review.waivers import Waiver
+from stackemc.core.units import decibels
 
 _NAMED_PINS = 6
 

@@ -12,6 +12,7 @@ from stackemc.core.audit.result import WANTED_MARGIN_DB, Audit, PinResult, Total
 from stackemc.core.cables.result import CableResult
 from stackemc.core.names import VERDICTS, Verdict
 from stackemc.core.report.cable_text import cable_text
+from stackemc.core.units import decibels
 
 MEANINGS: dict[Verdict, str] = {
     "over": "a declared signal, above the limit",
@@ -43,11 +44,6 @@ def one_line(words: str) -> str:
 def plural(count: int, noun: str) -> str:
     """As in "1 pin" and "2 pins"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def decibels(margin_db: float | None) -> str:
-    """As in "-3.2 dB"; "" for None. Rounded as in the JSON first, so that a baseline reads the same."""
-    return "" if margin_db is None else f"{round(margin_db, 2):+.1f} dB"
 
 
 def megahertz(frequency_mhz: float | None) -> str:

@@ -16,6 +16,7 @@ from stackemc.core.report.audit_review_text import change_text, difference_text,
 from stackemc.core.report.audit_spectra import pin_spectra, total_spectra, worst_point
 from stackemc.core.review.outcome import Review, as_review
 from stackemc.core.stack.model import Connector, Post, Stack
+from stackemc.core.units import decibels
 
 _OUTLINE_TOLERANCE_MM = 0.02
 _USUAL_PITCH_MM = 2.54
@@ -79,7 +80,7 @@ def _pin(review: Review, port: Audit, result: PinResult, rank: int | None) -> di
         "guess": result.origin == "inferred",
         "reason": result.signal and result.signal.reason,
         "waiver": waiver and waiver.reason,
-        "margin": _cell(result.margin_db, text.decibels(result.margin_db)),
+        "margin": _cell(result.margin_db, decibels(result.margin_db)),
         "worst": _cell(result.worst_mhz, text.megahertz(result.worst_mhz)),
         "return": _cell(result.nearest_return_mm, text.return_text(result)),
         "clock": _cell(result.max_clock_mhz, text.clock_text(result)),

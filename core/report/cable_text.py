@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from stackemc.core.cables.result import CableResult, Peak
+from stackemc.core.units import decibels
 
 if TYPE_CHECKING:
     from stackemc.core.cables.placement import Cable
@@ -38,7 +39,7 @@ def peak_cells(peak: Peak) -> list[str]:
     return [
         f"{peak.frequency_mhz:.{0 if peak.frequency_mhz >= 100 else 1}f} MHz",
         *("-" if math.isnan(level) else f"{level:.1f}" for level in levels),
-        f"{peak.margin_db:+.1f} dB",
+        decibels(peak.margin_db),
         peak.net + " (guess)" * peak.guessed,
         "the stack" if peak.cable is None else f"{peak.cable} cable, through {drive_text(peak)}",
     ]

@@ -10,11 +10,12 @@ from stackemc.core.advice.candidates import candidates_for, lower_stacks
 from stackemc.core.advice.change import GROUND
 from stackemc.core.advice.effort import effort_for
 from stackemc.core.advice.places import free_places
+from stackemc.core.advice.result import signed
 from stackemc.core.advice.run import advise, best_fix
 from stackemc.core.advice.wording import listed
 from stackemc.core.audit.run import audit_board
 from stackemc.core.settings import settings_for
-from stackemc.core.units import no_progress
+from stackemc.core.units import decibels, no_progress
 from support import EXAMPLES
 from support.advice import MIXED, Design, clock, data, hole
 
@@ -29,6 +30,10 @@ def candidates(audit, kind):
 def hat(**settings):
     board = EXAMPLES / "hat.kicad_pcb"
     return audit_board(board, settings_for(board).overridden(**{"model": "plates", **settings}))
+
+
+def test_a_margin_reads_the_same_in_the_advice_and_the_audit():
+    assert f"{signed(-4.3513)} dB" == decibels(-4.3513)
 
 
 def test_fixes_are_ranked_and_worded_with_their_gain():
