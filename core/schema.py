@@ -85,6 +85,10 @@ def validate(schema: type[SchemaT], table: Mapping[str, Any], path: PathLike | N
     cause = re.sub(r"^(Value error, |Input )", "", error["msg"])
     if error["type"] == "missing":
         cause = "is missing"
+    elif error["type"] == "too_long" and "actual_length" in error["ctx"]:
+        cause = "takes at most {max_length} entries, not {actual_length}".format(**error["ctx"])
+    elif error["type"] == "too_short" and "actual_length" in error["ctx"]:
+        cause = "needs at least {min_length} entries, not {actual_length}".format(**error["ctx"])
     elif isinstance(error["input"], (str, int, float)):
         cause += f", not {repr(error['input'])[:60]}"
     raise StackemcError(f"{place}: {cause}" if place else cause, "Correct it and run again.", path=path)
@@ -129,6 +133,8 @@ def _remedy(line: str) -> str:
         return "Write decimals with a point, as in 2.5."
     if re.search("[“”‘’]", line):
         return 'Use straight quotes (").'
+    if re.search(r"[^\S \t]|[\u200b\ufeff]", line):
+        return "The line holds a no-break or invisible space, as copied from a web page. Type it again."
     if line.startswith(("<<<<<<<", "=======", ">>>>>>>")):
         return "Resolve the merge conflict."
     return 'Write each setting as key = value, with text in "quotes".'

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 import pytest
+from pydantic import Field
 
 from stackemc.core import StackemcError
 from stackemc.core.files import read_text, to_json, write_atomic
@@ -14,6 +15,7 @@ from stackemc.core.schema import AnyCase, Document, Positive, load_toml
 class Sample(Document):
     size_mm: Positive
     kind: Annotated[Literal["round", "flat"], AnyCase] = "round"
+    holes: tuple[int, ...] = Field(default=(1, 2), min_length=2, max_length=3)
 
 
 def load(tmp_path, text, encoding="utf-8"):
@@ -37,6 +39,9 @@ def test_toml_as_people_save_it(tmp_path, encoding):
         ("size_mn = 2", "did you mean size_mm"),
         ("size_mm = 1\nSIZE_MM = 2", "twice"),
         ("kind = “flat”", "straight quotes"),
+        ("size_mm =\u00a02", "line 1.*no-break"),
+        ("size_mm = 2\nholes = [1]", "holes: needs at least 2 entries, not 1"),
+        ("size_mm = 2\nholes = [1, 2, 3, 4]", "holes: takes at most 3 entries, not 4"),
         ("format = 2\nsize_mm = 1", "newer stackemc"),
         ("size_mm = " + "[" * 5000, "limit of 20"),
         ("a." * 5000 + "b = 1", "limit of 20"),

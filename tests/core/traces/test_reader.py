@@ -108,6 +108,7 @@ def test_microvolts_in_any_code_page(saved, micro):
         ("f (MHz),AF\n900,13.5\n1,000,14.5\n", "line 3.*comma may part columns"),
         ("f (MHz);AF\n1,000;13\n2,000;14\n", "mark thousands"),
         ("Hz,dBm\n1e8,-1\n2e8,about -2\n3e8,-3\n", "line 3.*not a number"),
+        ("Frequency (MHz),dBm\nabout 30,-1\n40,-2\n50,-3\n", "line 2.*not a number"),
         ("Hz;dBm\n1e8;-8.698.715.973\n2e8;-8.698.635.864\n", "dropped the decimal mark"),
         ("Hz,dBm\n" + "4.00E+08,-1\n" * 5 + "4.01E+08,-2\n" * 5, "rounded"),
         ("MHz,dBm\n1e8,-1\n2e8,-2\n", "cannot be the frequency"),
