@@ -83,7 +83,7 @@ def _summary(audit: Audit, worst: PinResult, plan: Plan | None) -> str:
     )
     if plan is None:
         flagged = "" if worst.flagged else "No pin is flagged. "
-        return f"{flagged}{now} That meets the wanted {wanted}, so nothing needs to change."
+        return f"{flagged}{now} That meets the wanted {wanted}, so no pin needs a change."
     count = len(plan.fixes)
     if plan.reached:
         subject = "One fix reaches" if count == 1 else f"{count} fixes together reach"
