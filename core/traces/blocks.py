@@ -53,7 +53,7 @@ def _data_flags(rows: Sequence[Row]) -> list[bool]:
     clean = [row.is_data for row in rows]
     flags = clean.copy()
     for k, row in enumerate(rows):
-        if not clean[k] and _looks_damaged(row, rows[k - 1] if k else None):
+        if not clean[k] and _looks_damaged(row, k > 0 and _are_titles(rows[k - 1], row)):
             beside = (n for n in (k - 1, k + 1) if 0 <= n < len(rows))
             flags[k] = any(clean[n] and len(rows[n].cells) == len(row.cells) for n in beside)
     indent = 0
@@ -68,13 +68,19 @@ def _data_flags(rows: Sequence[Row]) -> list[bool]:
     return flags
 
 
-def _looks_damaged(row: Row, above: Row | None) -> bool:
+def _looks_damaged(row: Row, under_titles: bool) -> bool:
     """A few digits may belong to a header line such as "Trace 1", but not right under the columns' titles."""
     first, *rest = row.cells
-    titles = above.cells if above and len(above.cells) == len(row.cells) else ()
-    digits = 1 if titles and names_frequency(titles[0]) and not re.search(r"\d", "".join(titles[1:])) else 3
-    spoiled = re.search(rf"^[^#!%].*\d{{{digits}}}", first) and rest and all(map(is_number, rest))
-    return bool(spoiled or is_number(first))
+    spoiled = re.search(r"^[^#!%].*\d" if under_titles else r"^[^#!%].*\d{3}", first)
+    return bool(spoiled and rest and all(map(is_number, rest))) or is_number(first)
+
+
+def _are_titles(above: Row, row: Row) -> bool:
+    """Whether `above` names the columns of `row`, unlike a setting such as "Start Frequency, 30 MHz"."""
+    first, *rest = above.cells
+    return (
+        len(above.cells) == len(row.cells) and names_frequency(first) and not re.search(r"\d", "".join(rest))
+    )
 
 
 def _continues(block: Block, text: list[Row], run: list[Row]) -> bool:
