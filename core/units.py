@@ -31,6 +31,8 @@ DISTANCE = 3.0
 """Every far field is scaled to this distance in m."""
 SITE_CORRECTION_DB = 5.0
 """What a test site's floor adds to a field in free space (Válek's thesis)."""
+STORED_DIGITS = 2
+"""The decimals that an audit's JSON keeps of a figure."""
 
 
 def db(amplitude: ArrayLike) -> FloatArray:
@@ -43,9 +45,14 @@ def dbuv(volts: ArrayLike) -> FloatArray:
     return db(volts) + 120
 
 
+def as_stored(margin_db: float) -> float:
+    """A margin as the JSON holds it. Texts and comparisons start here, so that a baseline agrees."""
+    return round(margin_db, STORED_DIGITS)
+
+
 def decibels(margin_db: float | None) -> str:
-    """As in "-3.2 dB"; "" for None. Rounded as in the JSON first, so that a baseline reads the same."""
-    return "" if margin_db is None else f"{round(margin_db, 2):+.1f} dB"
+    """As in "-3.2 dB"; "" for None."""
+    return "" if margin_db is None else f"{as_stored(margin_db):+.1f} dB"
 
 
 def no_progress(step: str, share: float) -> None:

@@ -8,6 +8,7 @@ from typing import Literal
 from stackemc.core.advice.change import Change
 from stackemc.core.audit.result import Audit
 from stackemc.core.stack.model import Pin
+from stackemc.core.units import as_stored
 
 Kind = Literal["ground", "move", "post", "resistor", "edge", "height"]
 
@@ -92,5 +93,5 @@ class Advice:
 
 
 def signed(level_db: float) -> str:
-    """To a tenth, with its sign; never -0.0. Rounded as in the JSON first, like the audit's margins."""
-    return f"{round(round(level_db, 2), 1) + 0.0:+.1f}"
+    """To a tenth, with its sign; never -0.0."""
+    return f"{round(as_stored(level_db), 1) + 0.0:+.1f}"

@@ -13,10 +13,11 @@ from stackemc.core.review.changes import Change
 from stackemc.core.review.outcome import Difference, Review, Unaudited, as_review
 from stackemc.core.review.waivers import Waiver
 from stackemc.core.stack.model import Pin
+from stackemc.core.units import STORED_DIGITS
 from stackemc.core.version import VERSION
 
 
-def rounded(value: float | None, digits: int = 2) -> float | None:
+def rounded(value: float | None, digits: int = STORED_DIGITS) -> float | None:
     """`round` that lets None through."""
     return None if value is None else round(value, digits)
 

@@ -12,7 +12,7 @@ from stackemc.core.audit.result import WANTED_MARGIN_DB, Audit, PinResult, Total
 from stackemc.core.cables.result import CableResult
 from stackemc.core.names import VERDICTS, Verdict
 from stackemc.core.report.cable_text import cable_text
-from stackemc.core.units import decibels
+from stackemc.core.units import as_stored, decibels
 
 MEANINGS: dict[Verdict, str] = {
     "over": "a declared signal, above the limit",
@@ -211,7 +211,7 @@ def _pin_headline(audit: Audit) -> Headline:
 def _detail(worst: PinResult | None) -> str:
     if worst is None:
         return "No pin is known to carry a clock or data."
-    margin = round(worst.margin_db or 0.0, 2)
+    margin = as_stored(worst.margin_db or 0.0)
     side = "over" if margin < 0 else "under"
     premise = "if it carries the guessed" if worst.origin == "inferred" else "with its"
     return (

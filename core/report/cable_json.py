@@ -11,6 +11,7 @@ import numpy as np
 
 from stackemc.core.audit.result import DISCLAIMER, PinResult, Total
 from stackemc.core.files import plain
+from stackemc.core.units import as_stored
 
 if TYPE_CHECKING:
     from stackemc.core.cables.prediction import CablePrediction
@@ -34,7 +35,7 @@ def cable_document(prediction: CablePrediction) -> dict[str, Any]:
             for end in volts
         ],
         "limit": prediction.limit.name,
-        "margin_db": worst and round(worst.margin_db, 2),
+        "margin_db": worst and as_stored(worst.margin_db),
         "worst_mhz": worst and worst.worst_mhz,
         "assumptions": list(prediction.assumptions),
         "warnings": list(prediction.warnings),
@@ -91,7 +92,7 @@ def _total(total: Total | None) -> dict[str, Any] | None:
     if total is None:
         return None
     return {
-        "margin_db": round(total.margin_db, 2),
+        "margin_db": as_stored(total.margin_db),
         "worst_mhz": round(total.worst_mhz, 3),
         "field_dbuv_m": plain(total.field_dbuv_m.round(2)),
     }

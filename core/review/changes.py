@@ -11,6 +11,7 @@ from typing import Literal, Union
 from stackemc.core.audit.result import Audit, PinResult
 from stackemc.core.review.baseline import OldBoard, OldPin
 from stackemc.core.stack.model import Pin
+from stackemc.core.units import as_stored
 
 Kind = Literal["new", "worse", "better", "resolved"]
 KINDS: tuple[Kind, ...] = ("new", "worse", "better", "resolved")
@@ -55,7 +56,7 @@ def _kind(before: OldPin | None, now: PinResult | None, tolerance_db: float) -> 
         return "resolved" if was_flagged else None
     if before is None or not was_flagged or before.margin_db is None:
         return "new"
-    gain = round(round(now.margin_db or 0.0, 2) - before.margin_db, 2)
+    gain = round(as_stored(now.margin_db or 0.0) - before.margin_db, 2)
     if gain < -tolerance_db or (now.verdict, before.verdict) == ("over", "at-risk"):
         return "worse"
     return "better" if gain > tolerance_db else None

@@ -9,6 +9,7 @@ from stackemc.core.audit.result import Audit, PinResult
 from stackemc.core.names import CABLE_PIN
 from stackemc.core.settings.review import WaiverRule
 from stackemc.core.signals.globs import NetIndex
+from stackemc.core.units import as_stored
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def _apply(rule: WaiverRule, audit: Audit) -> Waiver:
     named = _named(rule, audit)
     flagged = [result for result in named if result.flagged]
     floor = rule.min_margin_db
-    lapsed = [result for result in flagged if floor is not None and round(result.margin_db or 0, 2) < floor]
+    lapsed = [result for result in flagged if floor is not None and as_stored(result.margin_db or 0) < floor]
     problem = ""
     if not named:
         problem = "is stale: it matches no pin. Correct or remove it."
